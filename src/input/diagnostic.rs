@@ -4,7 +4,7 @@ use std::fmt;
 use std::io;
 use std::sync::{Mutex, PoisonError};
 
-use super::count_lines;
+use super::{Skipped, count_lines};
 
 pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;
 
@@ -105,13 +105,16 @@ impl Diagnostic {
     }
 }
 
-/// Warnings on their way to the command, which prints them.
+/// Warnings and entries of the not-checked list, on their way to the command.
 #[derive(Debug, Default)]
-pub(crate) struct Warnings(Mutex<Vec<Diagnostic>>);
+pub(crate) struct Warnings {
+    warnings: Mutex<Vec<Diagnostic>>,
+    skipped: Mutex<Vec<Skipped>>,
+}
 
 impl Warnings {
     pub fn push(&self, warning: Diagnostic) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).push(warning);
     }
 
     pub fn extend(&self, warnings: impl IntoIterator<Item = Diagnostic>) {
@@ -119,7 +122,16 @@ impl Warnings {
     }
 
     pub fn take(&self) -> Vec<Diagnostic> {
-        std::mem::take(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner))
+        std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Adds an entry to the not-checked list.
+    pub fn skip(&self, entry: Skipped) {
+        self.skipped.lock().unwrap_or_else(PoisonError::into_inner).push(entry);
+    }
+
+    pub fn take_skipped(&self) -> Vec<Skipped> {
+        std::mem::take(&mut self.skipped.lock().unwrap_or_else(PoisonError::into_inner))
     }
 }
 
