@@ -22,6 +22,8 @@ pub(crate) struct Pattern {
     pub flags: String,
     /// Each with its number.
     pub named_groups: Vec<(String, usize)>,
+    /// The first construct that XPath lacks, as a noun phrase such as "the escape \x41".
+    pub beyond_xpath: Option<String>,
     engine: Engine,
     /// Made for the first sample. A pattern that needs backtracking has none.
     tree: OnceLock<Option<Hir>>,
@@ -50,6 +52,7 @@ impl Pattern {
             source: source.to_owned(),
             flags: flags.to_owned(),
             named_groups: translated.named_groups,
+            beyond_xpath: None,
             engine,
             tree: OnceLock::new(),
         })
