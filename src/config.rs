@@ -49,6 +49,9 @@ pub(crate) struct ValidateConfig {
     pub result_format: Option<ReportFormat>,
     pub fail_on: Option<Severity>,
     pub require_targets: bool,
+    pub strict: bool,
+    #[serde(deserialize_with = "one_or_many")]
+    pub skip: Vec<String>,
     pub max_results: Option<usize>,
     #[serde(deserialize_with = "one_or_many")]
     pub ontology: Vec<String>,

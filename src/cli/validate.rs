@@ -74,6 +74,12 @@ pub(crate) struct ValidateArgs {
     /// Exit 1 if no node was checked
     #[arg(long)]
     pub require_targets: bool,
+    /// Exit 1 if anything was not checked, or no node was
+    #[arg(long)]
+    pub strict: bool,
+    /// Leave this shape out, and list it as not checked; may be repeated
+    #[arg(long, value_name = "SHAPE", conflicts_with = "merge")]
+    pub skip: Vec<String>,
     /// Stop after this many results, once the verdict is known
     #[arg(long, value_name = "N")]
     pub max_results: Option<usize>,

@@ -30,6 +30,9 @@ pub(super) struct Job<'a> {
     pub infers_rdfs: bool,
     pub is_each: bool,
     pub baseline: Option<Location>,
+    /// The shapes to leave out, as the user wrote them.
+    pub skipped_shapes: Vec<String>,
+    pub is_strict: bool,
     pub policy: Policy,
     pub format: ReportFormat,
     /// With `--each`, why files could not be checked.
@@ -66,6 +69,8 @@ impl<'a> Job<'a> {
             infers_rdfs: args.infer.or(file.infer) == Some(Inference::Rdfs),
             is_each: args.each || file.each,
             baseline: config.flag_or_key(args.baseline.as_ref(), file.baseline.as_ref()),
+            skipped_shapes: if args.skip.is_empty() { file.skip.clone() } else { args.skip.clone() },
+            is_strict: args.strict || file.strict,
             policy: Policy {
                 fail_on: args.fail_on.or(file.fail_on).unwrap_or_default(),
                 require_targets: args.require_targets || file.require_targets && args.shard.is_none(),
