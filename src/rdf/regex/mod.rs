@@ -1,8 +1,13 @@
-//! XPath regular expressions, as SPARQL, SHACL and ShEx use them.
+//! XPath regular expressions, as SPARQL, SHACL and ShEx use them, and those of Java, Python and JavaScript.
 
+mod class;
+mod escapes;
+mod properties;
+mod reader;
 mod sample;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod translate;
 
 use std::sync::OnceLock;
@@ -13,7 +18,7 @@ use crate::input::Diagnostic;
 
 /// Bytes of compiled automaton that one pattern may take.
 const SIZE_LIMIT: usize = 64 << 20;
-/// Steps that a pattern with back-references or look-around may take on one text.
+/// Steps that a pattern that needs backtracking may take on one text.
 const BACKTRACK_LIMIT: usize = 1_000_000;
 
 #[derive(Debug)]
@@ -52,7 +57,7 @@ impl Pattern {
             source: source.to_owned(),
             flags: flags.to_owned(),
             named_groups: translated.named_groups,
-            beyond_xpath: None,
+            beyond_xpath: translated.beyond_xpath,
             engine,
             tree: OnceLock::new(),
         })
@@ -60,8 +65,9 @@ impl Pattern {
 
     /// The error for a text, here given by its name, on which [`Self::is_match`] has no answer.
     pub fn gave_up_on(&self, name: &str) -> Diagnostic {
-        Diagnostic::new(format!("the pattern {self} backtracks too much on {name}"))
-            .help("simplify it: a pattern without back-references and look-around has no such limit")
+        Diagnostic::new(format!("the pattern {self} backtracks too much on {name}")).help(
+            "simplify it: only back-references, look-around, atomic groups and possessive quantifiers have this limit",
+        )
     }
 
     /// Appends a text that is likely to match. A repetition goes up to `stretch` beyond its minimum.
