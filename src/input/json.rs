@@ -1,7 +1,11 @@
 //! JSON: limits on what a parser is given, and places in the text.
 
+use std::borrow::Cow;
+use std::fmt;
+
 use hashbrown::HashMap;
-use serde::Deserialize;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::{Diagnostic, Place, Result};
@@ -51,9 +55,54 @@ pub(crate) fn review(name: &str, text: &mut [u8], deepest: usize) -> Result<Opti
             .at(Place::in_text(name, text, member.start))
     });
     for member in replaced {
-        text[member].iter_mut().filter(|byte| !matches!(byte, b'\n' | b'\r')).for_each(|byte| *byte = b' ');
+        blank_out(&mut text[member]);
     }
     Ok(warning)
+}
+
+/// Turns text into spaces, so that all else keeps its place.
+pub(crate) fn blank_out(text: &mut [u8]) {
+    for byte in text.iter_mut().filter(|byte| !matches!(byte, b'\n' | b'\r')) {
+        *byte = b' ';
+    }
+}
+
+/// A member of an object. Its raw parts are slices of the text, which gives their places.
+pub(crate) struct Member<'a> {
+    pub key: Cow<'a, str>,
+    pub written_key: &'a RawValue,
+    pub value: &'a RawValue,
+}
+
+/// The members of an object, in the order of the text.
+pub(crate) struct Members<'a>(pub Vec<Member<'a>>);
+
+impl<'a> Deserialize<'a> for Members<'a> {
+    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self(Vec::new()))
+    }
+}
+
+impl<'a> Visitor<'a> for Members<'a> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((written_key, value)) = map.next_entry()? {
+            let key = string(written_key).ok_or_else(|| Error::custom("a key has an escape that is not valid"))?;
+            self.0.push(Member { key, written_key, value });
+        }
+        Ok(self)
+    }
+}
+
+/// `None` unless the value is a string.
+pub(crate) fn string(value: &RawValue) -> Option<Cow<'_, str>> {
+    let inside = value.get().strip_prefix('"')?.strip_suffix('"')?;
+    if inside.contains('\\') { serde_json::from_str(value.get()).ok().map(Cow::Owned) } else { Some(inside.into()) }
 }
 
 /// Parses JSON that nests at most `deepest` levels.
@@ -72,7 +121,8 @@ pub(crate) fn typed<T: serde::de::DeserializeOwned>(name: &str, text: &str) -> R
     T::deserialize(&mut parser).map_err(|error| explained("", name, text, &error))
 }
 
-fn explained(lead: &str, name: &str, text: &str, error: &serde_json::Error) -> Diagnostic {
+/// The error of `serde_json` with its place, after the words `lead`.
+pub(crate) fn explained(lead: &str, name: &str, text: &str, error: &serde_json::Error) -> Diagnostic {
     let message = error.to_string();
     let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
     Diagnostic::new(format!("{lead}{cause}")).at(place_of_error(name, text, error))

@@ -7,8 +7,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use url::Url;
+
 use super::decode::{Stream, Watched};
-use super::fetch::{fetch, limited};
+use super::fetch::{fetch, json_ld_alternate, limited};
 use super::{Diagnostic, Location, Place, Result, nearest};
 
 /// The most that is read of a document that has to be held whole.
@@ -78,16 +80,25 @@ impl Opener {
             }
             Location::Url(url) => match self.mapped(url.as_str()) {
                 Some(path) => Input { base: location.base_iri(), ..self.open(&Location::Path(path), accept)? },
-                None => {
-                    let response = fetch(url, accept)?;
-                    let (base, length) = (Location::Url(response.url().clone()).base_iri(), response.content_length());
-                    Input { base, ..self.decode(location, limited(response), length)? }
-                }
+                None => self.download(url, accept)?,
             },
         };
         input.extension = input.extension.or_else(|| location.extension());
         tracing::debug!("opened {}", input.name);
         Ok(input)
+    }
+
+    fn download(&self, url: &Url, accept: &str) -> Result<Input> {
+        let location = Location::Url(url.clone());
+        let mut response = fetch(url, accept)?;
+        let mut extension = location.extension();
+        if let Some(alternate) = json_ld_alternate(&response, accept) {
+            response = fetch(&alternate, accept)?;
+            extension = Some("jsonld".to_owned());
+        }
+        let base = Location::Url(response.url().clone()).base_iri();
+        let length = response.content_length();
+        Ok(Input { base, extension, ..self.decode(&location, limited(response), length)? })
     }
 
     pub fn inline(&self, name: &str, text: &str, base: &str) -> Result<Input> {

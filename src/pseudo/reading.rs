@@ -2,12 +2,14 @@
 
 use hashbrown::HashMap;
 
-use crate::input::{Diagnostic, Halt, Input, Location, Opener, Place, Warnings};
+use crate::input::{Diagnostic, Halt, Input, Location, Opener, Place, Skipped, Warnings};
 use crate::rdf::read::{Batch, Environment, ReadOptions, stream};
 use crate::rdf::{KindId, TermId};
 
 /// What the parsers say, and what may be said in its place.
 const CAUSES: [(&str, &str); 9] = [
+    ("cannot load the context", "a JSON-LD context cannot be loaded; see --resolve and --allow-network"),
+    ("the same rdf:ID", "two elements have the same rdf:ID"),
     ("has not been declared", "a prefix is not declared"),
     ("Unexpected end", "the data ends inside a statement"),
     ("dot", "a statement does not end where it should"),
@@ -15,8 +17,6 @@ const CAUSES: [(&str, &str); 9] = [
     ("scheme", "an IRI is not absolute"),
     ("escape", "an escape sequence is not valid"),
     ("UTF-8", "the text is not UTF-8"),
-    ("JSON-LD drops", "JSON-LD drops statements that have no valid IRI"),
-    ("cannot load the context", "a JSON-LD context cannot be loaded; see --resolve and --allow-network"),
 ];
 
 #[derive(Clone, Copy)]
@@ -79,17 +79,26 @@ impl Reading<'_> {
             take(result, labelled, before).map_err(|error| Diagnostic::new(failure.insert(error).to_string()))
         });
         self.warnings.extend(warnings.take().into_iter().map(|warning| without_data(warning, &location)));
+        for entry in warnings.take_skipped() {
+            // The readers name data only in `what` and in the quoted line.
+            let place = entry.place.map(without_line);
+            self.warnings.skip(Skipped { what: "a part of the data".to_owned(), place, ..entry });
+        }
         failure.map_or(Ok(()), Err)?;
         outcome.map(drop).map_err(|error| without_data(error, &location).into())
     }
 }
 
+fn without_line(place: Place) -> Place {
+    Place { source_line: None, ..place }
+}
+
 fn without_data(diagnostic: Diagnostic, location: &Location) -> Diagnostic {
+    let place = diagnostic.place.as_deref().cloned().map(without_line);
     if diagnostic.message.starts_with(&format!("cannot read {location}")) {
-        return diagnostic;
+        return diagnostic.at(place);
     }
     let cause = CAUSES.iter().find(|(symptom, _)| diagnostic.message.contains(symptom));
-    let place = diagnostic.place.map(|place| Place { source_line: None, ..*place });
     Diagnostic::new(cause.map_or("the data is malformed here", |(_, cause)| cause))
         .at(place.filter(|place| place.file == location.to_string()))
         .or_in(location)

@@ -141,14 +141,25 @@ fn an_odd_language_tag_loads_with_a_warning() {
 }
 
 #[test]
-fn json_ld_says_what_it_leaves_out() {
-    let json = r#"{"@id": "http://example.org/a", "@type": "http://example.org/Person", "http://example.org/age": 200,
-        "http://example.org/age": 20, "http://example.org/page": {"@id": "http://example.org/a b"}}"#;
-    Sandbox::with(AGE_SHAPES, "")
-        .pipe("validate -s shapes.ttl", json)
-        .exits(0)
-        .says("only its last value")
-        .says("drops 1 statement");
+fn an_rdf_id_is_used_once_for_each_base() {
+    let read = |body: &str| Sandbox::new().pipe("shacl -s - -r ntriples", in_rdf_xml(body));
+    read("<A rdf:ID='a'/>\n<B rdf:ID='a'/>").exits(2).says("the same rdf:ID").says(":2");
+    read("<A rdf:ID='a' xml:base='http://example.org/other'/><B rdf:ID='a'/>").exits(0);
+    read("<A rdf:ID='a'><p rdf:parseType='Literal'><b rdf:ID='a'/></p></A>").exits(0);
+}
+
+#[test]
+fn only_parsed_xml_literals_are_made_canonical() {
+    let body = "<A><p rdf:datatype='http://www.w3.org/1999/02/22-rdf-syntax-ns#XMLLiteral'>&lt;a z='1' >&lt;/a></p>\
+        <p rdf:parseType='Literal'><b z='1' a='2'>it's<i/></b></p></A>";
+    Sandbox::new()
+        .pipe("shacl -s - -r ntriples", in_rdf_xml(body))
+        .prints("\"<a z='1' ></a>\"")
+        .prints(r#""<b xmlns=\"http://example.org/\" a=\"2\" z=\"1\">it's<i></i></b>""#);
+}
+
+fn in_rdf_xml(body: &str) -> String {
+    format!("{}{body}</rdf:RDF>", XML.lines().next().unwrap())
 }
 
 #[test]

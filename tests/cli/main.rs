@@ -5,6 +5,7 @@ mod convert;
 mod dctap;
 mod generate;
 mod inputs;
+mod json_ld;
 mod limits;
 mod manual;
 mod pseudo;

@@ -3,6 +3,7 @@
 mod authority;
 mod batch;
 mod imports;
+mod json_ld;
 mod line_based;
 mod loader;
 #[cfg(any(test, fuzzing))]
@@ -14,6 +15,8 @@ mod tests;
 mod tree_based;
 mod xml_entities;
 mod xml_feeder;
+mod xml_literal;
+mod xml_tags;
 
 pub(crate) use batch::Batch;
 pub(crate) use imports::follow_imports;
@@ -72,7 +75,7 @@ pub(crate) fn stream<T: Default + Send>(
     };
     let read = match syntax {
         Some(Syntax::RdfXml) => tree_based::read_xml(input, scope, document, in_turn),
-        Some(Syntax::JsonLd) => tree_based::read_json_ld(input, scope, document, environment, in_turn),
+        Some(Syntax::JsonLd) => json_ld::read(input, scope, document, environment, in_turn),
         _ => {
             // Of unknown origin, it is scanned as Turtle and whatever is not Turtle may be TriG.
             let reading = line_based::Reading {

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::io::{self, BufRead, Read};
 
 use super::xml_entities::Entities;
+use super::xml_tags::Tags;
 use crate::input::LONGEST_PIECE;
 
 /// The XML parser does not recurse, and a list written out as elements nests two levels for each member.
@@ -14,12 +15,17 @@ const XML_NESTING_LIMIT: usize = 10_000;
 pub(super) struct XmlFeeder<'a, R> {
     reader: R,
     line: &'a Cell<u64>,
+    /// Whether the parser is in an XML literal. A piece ends where a literal starts or ends.
+    is_in_literal: &'a Cell<bool>,
     ends_line: bool,
     markup: Markup,
     depth: usize,
     /// The bytes since an element last started or ended.
     run: usize,
     entities: Entities,
+    /// The start tag that is being read.
+    tag: Vec<u8>,
+    tags: Tags,
 }
 
 /// Where a byte stands in XML's markup.
@@ -31,6 +37,7 @@ enum Markup {
         quote: Option<u8>,
         previous: u8,
     },
+    EndTag,
     /// After `<!`.
     Exclaimed,
     Declaration {
@@ -45,8 +52,37 @@ enum Markup {
 }
 
 impl<'a, R> XmlFeeder<'a, R> {
-    pub fn new(reader: R, line: &'a Cell<u64>) -> Self {
-        Self { reader, line, ends_line: false, markup: Markup::Text, depth: 0, run: 0, entities: Entities::default() }
+    pub fn new(reader: R, line: &'a Cell<u64>, is_in_literal: &'a Cell<bool>) -> Self {
+        Self {
+            reader,
+            line,
+            is_in_literal,
+            ends_line: false,
+            markup: Markup::Text,
+            depth: 0,
+            run: 0,
+            entities: Entities::default(),
+            tag: Vec::new(),
+            tags: Tags::default(),
+        }
+    }
+
+    fn follow_tags(&mut self, byte: u8) -> io::Result<()> {
+        match (self.markup, byte) {
+            (Markup::Opened, _) => self.tag.clear(),
+            (Markup::EndTag, b'>') => self.tags.end(self.depth),
+            (Markup::Tag { quote: None, previous }, b'>') => {
+                self.tags.start(&self.tag, self.depth).map_err(io::Error::other)?;
+                if previous == b'/' {
+                    self.tags.end(self.depth);
+                }
+            }
+            _ => {}
+        }
+        if matches!(self.markup, Markup::Opened | Markup::Tag { .. }) {
+            self.tag.push(byte);
+        }
+        Ok(())
     }
 
     fn follow(&mut self, byte: u8) {
@@ -55,8 +91,10 @@ impl<'a, R> XmlFeeder<'a, R> {
             (Markup::Text, b'<') => Markup::Opened,
             (Markup::Opened, b'/') => {
                 self.depth = self.depth.saturating_sub(1);
-                until(0, 0)
+                Markup::EndTag
             }
+            (Markup::EndTag, b'>') => Markup::Text,
+            (Markup::EndTag, _) => Markup::EndTag,
             (Markup::Opened, b'?') => until(b'?', 1),
             (Markup::Opened, b'!') => Markup::Exclaimed,
             (Markup::Opened, _) => Markup::Tag { quote: None, previous: byte },
@@ -93,15 +131,15 @@ impl<R: BufRead> Read for XmlFeeder<'_, R> {
         if available.is_empty() && self.depth > 0 {
             return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it ends inside an XML element"));
         }
-        let length = memchr::memchr(b'\n', available).map_or(available.len(), |at| at + 1).min(out.len());
+        let mut length = memchr::memchr(b'\n', available).map_or(available.len(), |at| at + 1).min(out.len());
         out[..length].copy_from_slice(&available[..length]);
-        self.reader.consume(length);
         if length > 0 {
-            self.line
-                .set(self.line.get() + u64::from(std::mem::replace(&mut self.ends_line, out[length - 1] == b'\n')));
+            self.line.set(self.line.get() + u64::from(self.ends_line));
         }
-        for byte in &out[..length] {
+        self.is_in_literal.set(self.tags.is_in_literal());
+        for (index, byte) in out[..length].iter().enumerate() {
             let depth = self.depth;
+            self.follow_tags(*byte)?;
             self.follow(*byte);
             self.entities.follow(*byte)?;
             self.run = if depth != self.depth || matches!(self.markup, Markup::Tag { previous: b'/', quote: None }) {
@@ -115,7 +153,13 @@ impl<R: BufRead> Read for XmlFeeder<'_, R> {
             if self.depth > XML_NESTING_LIMIT {
                 return Err(io::Error::other(format!("it nests more than {XML_NESTING_LIMIT} levels deep")));
             }
+            if self.tags.is_in_literal() != self.is_in_literal.get() {
+                length = index + 1;
+                break;
+            }
         }
+        self.reader.consume(length);
+        self.ends_line = out[..length].ends_with(b"\n");
         Ok(length)
     }
 }
