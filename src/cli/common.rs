@@ -29,7 +29,7 @@ pub(crate) struct GlobalArgs {
     /// Say more: list every fault, and log the steps (twice for more)
     #[arg(short, long, action = ArgAction::Count, global = true)]
     pub verbose: u8,
-    /// Print no warnings and no progress
+    /// Print no warnings and no progress; what was not checked is still listed
     #[arg(short, long, conflicts_with = "verbose", global = true)]
     pub quiet: bool,
     /// The number of threads [default: one for each core]

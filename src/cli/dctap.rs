@@ -24,7 +24,7 @@ pub(crate) struct DctapArgs {
     /// The base IRI of names without a prefix [default: the table's location]
     #[arg(long, value_name = "IRI")]
     pub base_schema: Option<String>,
-    /// Exit 1 if there are warnings
+    /// Exit 1 if a cell has a mistake
     #[arg(long)]
     pub check: bool,
     /// What to print the profile as [default: from the extension of -o, else internal]

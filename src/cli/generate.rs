@@ -71,6 +71,9 @@ pub(crate) struct GenerateArgs {
     /// Read the output back and validate it as one graph; exit 1 if it does not conform
     #[arg(long, conflicts_with_all = ["shard", "invalid"])]
     pub verify: bool,
+    /// Exit 1 if the data is not aimed at some part of the schema
+    #[arg(long)]
+    pub strict: bool,
     #[command(flatten)]
     pub table: TableArgs,
     #[command(flatten)]

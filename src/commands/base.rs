@@ -16,7 +16,7 @@ use super::shexmap::ShexmapCommand;
 use super::validate::ValidateCommand;
 use crate::cli::{CliCommand, GlobalArgs};
 use crate::config::Config;
-use crate::input::{Result, Warnings};
+use crate::input::{Diagnostic, NotChecked, Result, Warnings};
 use crate::output::{Level, Messages, Output};
 
 pub(super) trait Command: Sync {
@@ -57,6 +57,8 @@ pub(super) struct CommandContext {
     pub warnings: Warnings,
     /// Gives exit 1. A command sets it before it writes, so that a closed pipe cannot hide it.
     pub found_faults: bool,
+    /// Any entry of the not-checked list gives exit 1.
+    pub is_strict: bool,
     pub may_replace: bool,
     pub has_output_flag: bool,
     /// Files besides the result. They appear when the command has succeeded.
@@ -77,6 +79,7 @@ impl CommandContext {
             messages,
             warnings: Warnings::default(),
             found_faults: false,
+            is_strict: false,
             may_replace: global.force_overwrite,
             has_output_flag: global.output_file.is_some(),
             side_files: Vec::new(),
@@ -98,6 +101,30 @@ impl CommandContext {
 
     pub fn print_warnings(&self) {
         self.warnings.take().iter().for_each(|warning| self.messages.print(Level::Warning, warning));
+    }
+
+    /// Prints the warnings, then the not-checked list whatever `-q` says, and returns the list.
+    /// Fails if the list has an entry that the job cannot do without.
+    pub fn print_not_checked(&mut self, heading: &str) -> Result<NotChecked> {
+        self.print_warnings();
+        let (blocking, others): (Vec<_>, Vec<_>) =
+            self.warnings.take_skipped().into_iter().partition(|entry| entry.blocks_verdict);
+        let list: NotChecked = others.into_iter().collect();
+        self.found_faults |= self.is_strict && !list.is_empty();
+        for line in list.lines(heading, self.verbose) {
+            self.messages.say(&line);
+        }
+        self.fail_with(blocking.iter().map(|entry| entry.to_diagnostic()).collect())?;
+        Ok(list)
+    }
+
+    /// Fails with the last of the errors, if there are any, after printing the others.
+    pub fn fail_with(&self, mut errors: Vec<Diagnostic>) -> Result<()> {
+        let Some(last) = errors.pop() else { return Ok(()) };
+        for error in &errors {
+            self.messages.print(Level::Error, error);
+        }
+        Err(last)
     }
 
     /// The format that the extension of the output file names.

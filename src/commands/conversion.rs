@@ -3,15 +3,18 @@
 use std::io::Write;
 
 use super::base::CommandContext;
-use super::loading::Loaded;
+use super::loading::{self, Loaded};
 use crate::cli::ConversionArgs;
 use crate::convert::{self, Diagram, Notation};
-use crate::input::{Diagnostic, Warnings};
+use crate::input::Warnings;
 use crate::language::ShaclFormat;
-use crate::rdf::Syntax;
 use crate::rdf::write::write_graph;
+use crate::rdf::{Graph, Syntax};
 use crate::shacl::Shapes;
-use crate::shex::ShexSyntax;
+use crate::shex::{Document, ShexSyntax};
+
+/// The heading of the not-checked list where a schema is printed.
+const NOT_CARRIED_OVER: &str = "not carried over";
 
 pub(super) fn write_shacl(
     context: &mut CommandContext,
@@ -19,37 +22,74 @@ pub(super) fn write_shacl(
     format: ShaclFormat,
     args: &ConversionArgs,
 ) -> anyhow::Result<()> {
-    let (graph, shapes) = (&schema.graph, || Shapes::read(&schema.graph, &schema.scope, &Warnings::default()));
-    let written = match format {
-        ShaclFormat::Summary => shapes().write_summary(&mut context.writer, graph),
-        ShaclFormat::Turtle => write_graph(&mut context.writer, graph, Syntax::Turtle),
-        ShaclFormat::NTriples => write_graph(&mut context.writer, graph, Syntax::NTriples),
-        ShaclFormat::JsonLd => write_graph(&mut context.writer, graph, Syntax::JsonLd),
-        ShaclFormat::RdfXml => write_graph(&mut context.writer, graph, Syntax::RdfXml),
-        ShaclFormat::Mermaid => Diagram::of_shacl(graph, &shapes()).write(&mut context.writer, Notation::Mermaid),
-        ShaclFormat::Dot => Diagram::of_shacl(graph, &shapes()).write(&mut context.writer, Notation::Dot),
+    let graph = &schema.graph;
+    let shapes = || Shapes::read(graph, &schema.scope, &Warnings::default());
+    match format {
+        ShaclFormat::Summary => write_with_list(context, None, |out| shapes().write_summary(out, graph)),
+        ShaclFormat::Turtle => write_rdf(context, graph, Syntax::Turtle),
+        ShaclFormat::NTriples => write_rdf(context, graph, Syntax::NTriples),
+        ShaclFormat::JsonLd => write_rdf(context, graph, Syntax::JsonLd),
+        ShaclFormat::RdfXml => write_rdf(context, graph, Syntax::RdfXml),
+        ShaclFormat::Mermaid => write_diagram(context, &Diagram::of_shacl(graph, &shapes()), Notation::Mermaid),
+        ShaclFormat::Dot => write_diagram(context, &Diagram::of_shacl(graph, &shapes()), Notation::Dot),
         ShaclFormat::Compact => {
             let (text, losses) = convert::shacl_to_compact(graph, &shapes());
-            report_losses(context, losses, args);
-            context.writer.write_all(text.as_bytes())
+            context.warnings.skip_all(losses);
+            write_with_list(context, Some("#"), |out| out.write_all(text.as_bytes()))
         }
         ShaclFormat::ShExC | ShaclFormat::ShExJ => {
-            let converted = convert::shacl_to_shex(graph, &shapes(), &schema.scope);
-            report_losses(context, converted.losses, args);
+            // What validation would not check, such as a misspelt term, is not in the result either.
+            let shapes = loading::runnable_shapes(context, schema);
+            let converted = convert::shacl_to_shex(graph, &shapes, &schema.scope);
+            context.warnings.skip_all(converted.losses);
             match &args.shapemap_out {
                 Some(path) => context.write_beside(path, converted.shape_map.as_bytes())?,
                 None if converted.shape_map.trim().is_empty() => {}
                 None => context.messages.note("ShEx has no targets: --shapemap-out FILE writes them as a shape map"),
             }
             let syntax = if format == ShaclFormat::ShExC { ShexSyntax::Compact } else { ShexSyntax::Json };
-            converted.document.write(&mut context.writer, syntax, context.color)
+            write_shex(context, &converted.document, syntax)
         }
-    };
-    Ok(written?)
+    }
 }
 
-pub(super) fn report_losses(context: &mut CommandContext, losses: Vec<Diagnostic>, args: &ConversionArgs) {
-    context.found_faults |= args.strict && !losses.is_empty();
-    context.warnings.extend(losses);
-    context.print_warnings();
+pub(super) fn write_rdf(context: &mut CommandContext, graph: &Graph, syntax: Syntax) -> anyhow::Result<()> {
+    write_with_list(context, comment_mark(syntax), |out| write_graph(out, graph, syntax))
+}
+
+pub(super) fn write_shex(context: &mut CommandContext, document: &Document, syntax: ShexSyntax) -> anyhow::Result<()> {
+    let mark = match syntax {
+        ShexSyntax::Compact => Some("#"),
+        ShexSyntax::Json => None,
+        ShexSyntax::Rdf(syntax) => comment_mark(syntax),
+    };
+    let color = context.color;
+    write_with_list(context, mark, |out| document.write(out, syntax, color))
+}
+
+pub(super) fn write_diagram(context: &mut CommandContext, diagram: &Diagram, notation: Notation) -> anyhow::Result<()> {
+    let mark = match notation {
+        Notation::Mermaid => "%%",
+        Notation::Dot => "//",
+    };
+    write_with_list(context, Some(mark), |out| diagram.write(out, notation))
+}
+
+fn comment_mark(syntax: Syntax) -> Option<&'static str> {
+    (!matches!(syntax, Syntax::JsonLd | Syntax::RdfXml)).then_some("#")
+}
+
+/// Prints the not-checked list and writes the result. If its syntax has line comments, the list ends it too.
+fn write_with_list(
+    context: &mut CommandContext,
+    comment_mark: Option<&str>,
+    write: impl FnOnce(&mut dyn Write) -> std::io::Result<()>,
+) -> anyhow::Result<()> {
+    let list = context.print_not_checked(NOT_CARRIED_OVER)?;
+    write(&mut context.writer)?;
+    if let Some(mark) = comment_mark.filter(|_| !list.is_empty()) {
+        writeln!(context.writer)?;
+        list.write_comments(&mut context.writer, mark, NOT_CARRIED_OVER)?;
+    }
+    Ok(())
 }

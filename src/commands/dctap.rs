@@ -2,7 +2,7 @@ use super::base::{Command, CommandContext};
 use super::{conversion, loading};
 use crate::cli::DctapArgs;
 use crate::dctap::View;
-use crate::input::Opener;
+use crate::input::{NOT_CHECKED, Opener};
 use crate::language::{DctapFormat, ShaclFormat};
 use crate::named::Named;
 
@@ -14,6 +14,7 @@ impl Command for DctapCommand {
     }
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
+        context.is_strict = self.0.conversion.strict;
         let (args, opener) = (&self.0, Opener::default());
         let inputs = loading::locations(&args.source_file)
             .iter()
@@ -21,8 +22,10 @@ impl Command for DctapCommand {
             .collect::<Result<_, _>>()?;
         let profile = loading::profile(context, &opener, inputs, args.format, &args.table, args.base_schema.as_ref())?;
         let interpretation = profile.interpret(false)?;
-        context.found_faults =
-            args.check && !(interpretation.problems.is_empty() && interpretation.unresolved.is_empty());
+        context.found_faults = args.check
+            && !(interpretation.problems.is_empty()
+                && interpretation.skipped.is_empty()
+                && interpretation.unresolved.is_empty());
         let view = match args.result_format.or(context.format_of_output()).unwrap_or(DctapFormat::Internal) {
             DctapFormat::Internal => View::Compact,
             DctapFormat::Text => View::Text,
@@ -39,7 +42,8 @@ impl Command for DctapCommand {
             }
         };
         context.warnings.extend(interpretation.problems.into_iter().chain(interpretation.unresolved));
-        context.print_warnings();
+        context.warnings.skip_all(interpretation.skipped);
+        context.print_not_checked(NOT_CHECKED)?;
         Ok(profile.write(&mut context.writer, view)?)
     }
 }

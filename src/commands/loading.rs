@@ -146,12 +146,12 @@ pub(super) fn profile(
 
 /// A profile's shapes graph, if all its names are IRIs.
 pub(super) fn resolved(context: &CommandContext, interpretation: Interpretation) -> Result<Loaded> {
-    let Interpretation { graph, scope, problems, mut unresolved } = interpretation;
+    let Interpretation { graph, scope, problems, skipped, unresolved } = interpretation;
     context.warnings.extend(problems);
+    context.warnings.skip_all(skipped);
     context.print_warnings();
-    let Some(last) = unresolved.pop() else { return Ok(Loaded { graph, scope }) };
-    unresolved.iter().for_each(|error| context.messages.print(Level::Error, error));
-    Err(last)
+    context.fail_with(unresolved)?;
+    Ok(Loaded { graph, scope })
 }
 
 /// The value of `--namespace`, ready for a local name to follow.

@@ -27,7 +27,7 @@ use tracing_subscriber::prelude::*;
 
 use crate::cli::{Cli, GlobalArgs};
 use crate::input::pipeline::STACK_SIZE;
-use crate::input::{Diagnostic, Halt};
+use crate::input::{Diagnostic, Halt, NOT_CHECKED};
 use crate::output::{Level, Messages};
 
 const FAULTS_FOUND: u8 = 1;
@@ -75,8 +75,19 @@ fn execute(cli: Cli, messages: Messages) -> Result<bool, Diagnostic> {
     let pool =
         pool.map_err(|error| Diagnostic::new(format!("cannot start threads: {error}")).help("ask for fewer with -j"))?;
     // The command runs on a thread of the pool, which has the larger stack.
-    let executed = pool.install(|| command.execute(&mut context)).and_then(|()| context.finish());
-    context.print_warnings();
+    let executed = pool.install(|| command.execute(&mut context));
+    // Entries that the command has not put into its result are printed, however it ended.
+    let listed = context.print_not_checked(NOT_CHECKED);
+    let executed = match (executed, listed) {
+        (Ok(()), Ok(_)) => context.finish(),
+        (Err(error), Ok(_)) => Err(error),
+        (Ok(()), Err(blocker)) => Err(blocker.into()),
+        (Err(error), Err(blocker)) if error.is::<io::Error>() => Err(blocker.into()),
+        (Err(error), Err(blocker)) => {
+            messages.print(Level::Error, &blocker);
+            Err(error)
+        }
+    };
     let Err(error) = executed else { return Ok(context.found_faults) };
     // Reading fails with a diagnostic, so a bare I/O error comes from the writer.
     let halt = error

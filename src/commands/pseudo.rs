@@ -102,6 +102,7 @@ impl PseudoCommand {
         context.found_faults =
             !outcome.survivors.is_empty() || (args.strict || file.strict) && !outcome.idle.is_empty();
         outcome.summary.iter().for_each(|line| context.messages.note(line));
+        context.is_strict = args.strict || file.strict;
         context.warnings.extend(outcome.idle);
         outcome.survivors.iter().for_each(|survivor| context.messages.print(Level::Error, survivor));
         Ok(())

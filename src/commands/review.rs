@@ -22,9 +22,15 @@ impl Review {
         }
     }
 
-    /// Returns whether the schema is to be printed. A review takes its place, unless a format was asked for too.
+    /// A review takes the place of the schema, unless a format was asked for too.
+    pub fn prints_schema(&self, is_format_asked: bool) -> bool {
+        is_format_asked || self.check.is_none() && self.statistics.is_none()
+    }
+
+    /// Returns whether the schema is to be printed.
     pub fn deliver(self, context: &mut CommandContext, is_format_asked: bool) -> io::Result<bool> {
         context.print_warnings();
+        let prints_schema = self.prints_schema(is_format_asked);
         let mut lines = Vec::from_iter(
             self.statistics.into_iter().flatten().map(|(name, count)| format!("{name}: {}", grouped(count))),
         );
@@ -42,6 +48,6 @@ impl Review {
         for line in &lines {
             if is_format_asked { context.messages.say(line) } else { writeln!(context.writer, "{line}")? }
         }
-        Ok(lines.is_empty() || is_format_asked)
+        Ok(prints_schema)
     }
 }

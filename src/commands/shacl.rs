@@ -3,10 +3,10 @@ use super::conversion;
 use super::loading::{self, Loaded};
 use super::review::Review;
 use crate::cli::ShaclArgs;
-use crate::input::Warnings;
+use crate::input::{Skipped, Warnings};
 use crate::language::ShaclFormat;
 use crate::rdf::Syntax;
-use crate::rdf::read::{Environment, Loader, follow_imports};
+use crate::rdf::read::{Environment, ImportsFor, Loader, follow_imports, follow_imports_for};
 use crate::shacl::Shapes;
 
 pub(super) struct ShaclCommand(pub ShaclArgs);
@@ -17,6 +17,7 @@ impl Command for ShaclCommand {
     }
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
+        context.is_strict = self.0.conversion.strict;
         let (args, file) = (&self.0, &context.config.shacl);
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
         let environment = Environment { opener: &opener, warnings: &context.warnings };
@@ -31,7 +32,7 @@ impl Command for ShaclCommand {
                 base,
             )
         };
-        let documents = locations.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let mut documents = locations.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let mut review = Review::new(&locations);
         if args.source.check {
             let (mut loader, mut documents) =
@@ -39,15 +40,26 @@ impl Command for ShaclCommand {
             follow_imports(&mut loader, &mut documents)?;
             let whole = Loaded::new(loader, documents);
             let errors = Shapes::read(&whole.graph, &whole.scope, &context.warnings).lint(&whole.graph);
+            let (blocking, skipped): (Vec<_>, Vec<_>) =
+                context.warnings.take_skipped().into_iter().partition(|entry| entry.blocks_verdict);
+            context.fail_with(blocking.iter().map(Skipped::to_diagnostic).collect())?;
+            context.warnings.extend(skipped.iter().map(Skipped::to_diagnostic));
             review.check = Some([errors, context.warnings.take()]);
         }
-        let schema = Loaded::new(loader, documents);
         if args.source.statistics {
-            review.statistics =
-                Some(Shapes::read(&schema.graph, &schema.scope, &Warnings::default()).statistics(&schema.graph));
+            let own = Loader::extending(loader.terms.clone(), loader.origins.clone(), environment);
+            let own = Loaded::new(own, documents.clone());
+            review.statistics = Some(Shapes::read(&own.graph, &own.scope, &Warnings::default()).statistics(&own.graph));
         }
         let format =
             args.result_format.or(context.format_of_output()).or(file.result_format).unwrap_or(ShaclFormat::Summary);
+        // The syntaxes of SHACL keep the owl:imports themselves.
+        let is_converted =
+            matches!(format, ShaclFormat::ShExC | ShaclFormat::ShExJ | ShaclFormat::Mermaid | ShaclFormat::Dot);
+        if is_converted && review.prints_schema(args.result_format.is_some()) {
+            follow_imports_for(ImportsFor::Conversion, &mut loader, &mut documents)?;
+        }
+        let schema = Loaded::new(loader, documents);
         if review.deliver(context, args.result_format.is_some())? {
             conversion::write_shacl(context, &schema, format, &args.conversion)?;
         }

@@ -7,7 +7,6 @@ use crate::input::{Diagnostic, Place, Result};
 use crate::language::ShexFormat;
 use crate::rdf::Syntax;
 use crate::rdf::read::Environment;
-use crate::rdf::write::write_graph;
 use crate::shex::{self, Additions, Compiled, Document, Reader, ShexSyntax};
 
 pub(super) struct ShexCommand(pub ShexArgs);
@@ -18,6 +17,7 @@ impl Command for ShexCommand {
     }
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
+        context.is_strict = self.0.conversion.strict;
         let (args, file) = (&self.0, &context.config.shex);
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
         let reader = Reader(Environment { opener: &opener, warnings: &context.warnings });
@@ -26,36 +26,49 @@ impl Command for ShexCommand {
         let read = |location| {
             reader.read(opener.open(location, Reader::ACCEPT)?, args.source.format.or(file.format), base.cloned())
         };
-        let documents = locations.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let mut documents = locations.iter().map(read).collect::<Result<Vec<_>>>()?;
         let format =
             args.result_format.or(context.format_of_output()).or(file.result_format).unwrap_or(ShexFormat::ShExC);
         let compiled =
             (args.source.check || format == ShexFormat::Shacl).then(|| compile(reader, &documents)).transpose()?;
         let mut review = Review::new(&locations);
         review.check = compiled.as_ref().filter(|_| args.source.check).map(|compiled| problems(compiled, &documents));
+        let roots = documents.len();
+        let is_drawn = matches!(format, ShexFormat::Mermaid | ShexFormat::Dot);
+        if is_drawn && (args.result_format.is_some() || !(args.source.check || args.source.statistics)) {
+            reader.follow_readable_imports(&mut documents)?;
+        }
+        let imported = documents.split_off(roots);
         let Some(mut document) = documents.into_iter().reduce(Document::joined) else { return Ok(()) };
         args.shape_label.as_ref().map_or(Ok(()), |label| document.keep_only(label))?;
         review.statistics = args.source.statistics.then(|| shex::statistics(&document).listed());
         if !review.deliver(context, args.result_format.is_some())? {
             return Ok(());
         }
+        if args.shape_label.is_none() {
+            // The start shape of an imported schema does not count.
+            document =
+                imported.into_iter().map(|other| Document { start: None, ..other }).fold(document, Document::joined);
+        }
         let syntax = match (format, compiled) {
             (ShexFormat::Shacl, Some(compiled)) => {
                 compiled.require_sound()?;
                 let (graph, losses) = convert::shex_to_shacl(&compiled, shex::statistics(&document).annotations);
-                conversion::report_losses(context, losses, &args.conversion);
-                return Ok(write_graph(&mut context.writer, &graph, Syntax::Turtle)?);
+                context.warnings.skip_all(losses);
+                return conversion::write_rdf(context, &graph, Syntax::Turtle);
             }
             (ShexFormat::Mermaid, _) => {
-                return Ok(Diagram::of_shex(&document).write(&mut context.writer, Notation::Mermaid)?);
+                return conversion::write_diagram(context, &Diagram::of_shex(&document), Notation::Mermaid);
             }
-            (ShexFormat::Dot, _) => return Ok(Diagram::of_shex(&document).write(&mut context.writer, Notation::Dot)?),
+            (ShexFormat::Dot, _) => {
+                return conversion::write_diagram(context, &Diagram::of_shex(&document), Notation::Dot);
+            }
             (ShexFormat::ShExJ, _) => ShexSyntax::Json,
             (ShexFormat::Turtle, _) => ShexSyntax::Rdf(Syntax::Turtle),
             (ShexFormat::NTriples, _) => ShexSyntax::Rdf(Syntax::NTriples),
             (ShexFormat::ShExC | ShexFormat::Shacl, _) => ShexSyntax::Compact,
         };
-        Ok(document.write(&mut context.writer, syntax, context.color)?)
+        conversion::write_shex(context, &document, syntax)
     }
 }
 

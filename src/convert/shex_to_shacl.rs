@@ -4,7 +4,7 @@ use oxrdf::Literal;
 
 use super::Losses;
 use crate::fixpoint::ShapeId;
-use crate::input::Diagnostic;
+use crate::input::Skipped;
 use crate::named::Named;
 use crate::rdf::vocab::{self, rdf};
 use crate::rdf::write::{GraphBuilder, Object, Properties, path_object, sh};
@@ -15,7 +15,7 @@ use crate::shex::{Compiled, Part, Span, TermKind};
 /// Constraints on one predicate need a count for each subset of them.
 const MOST_ON_ONE_PREDICATE: usize = 4;
 
-pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, Vec<Diagnostic>) {
+pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, Vec<Skipped>) {
     let schema = &compiled.schema;
     let builder = GraphBuilder::over(compiled.terms.clone());
     let mut converter =
@@ -54,7 +54,7 @@ pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, 
     (0..annotations).for_each(|_| losses.note(Position::UNKNOWN, "annotations"));
     let mut prefixes = schema.scope.prefixes.clone();
     prefixes.fall_back_on(&[("sh", vocab::sh::NAMESPACE), ("rdf", rdf::NAMESPACE)].into_iter().collect());
-    (converter.builder.finish(prefixes), losses.located(&compiled.origins))
+    (converter.builder.finish(prefixes), losses.entries("SHACL", &compiled.origins))
 }
 
 struct Converter<'a> {

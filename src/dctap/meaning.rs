@@ -8,7 +8,7 @@ use super::demand::{BLANK, Demand, IRI, LITERAL};
 use super::profile::{Profile, Statement};
 use super::table::INVISIBLE;
 use super::{cells, prefixes};
-use crate::input::{Diagnostic, Result, nearest};
+use crate::input::{Diagnostic, Result, Skipped, nearest};
 use crate::named::Named;
 use crate::rdf::lexer::{Lexer, is_prefix_name, language_tag_length};
 use crate::rdf::regex::Pattern;
@@ -26,6 +26,7 @@ pub(super) struct Interpreter<'a> {
     pub scope: Scope,
     pub used_prefixes: Prefixes,
     pub problems: Vec<Diagnostic>,
+    pub skipped: Vec<Skipped>,
     /// Names that are no IRIs. They are only problems until the profile is converted.
     pub unresolved: Vec<Diagnostic>,
     unknown_prefixes: Vec<String>,
@@ -47,12 +48,17 @@ impl<'a> Interpreter<'a> {
                 .filter_map(|placeholder| Some((placeholder.stem.strip_suffix(':')?, placeholder.stem.as_str())))
                 .collect(),
         );
-        let (used_prefixes, problems, unresolved, unknown_prefixes) = Default::default();
-        Ok(Self { profile, scope, used_prefixes, problems, unresolved, unknown_prefixes })
+        let (used_prefixes, problems, skipped, unresolved, unknown_prefixes) = Default::default();
+        Ok(Self { profile, scope, used_prefixes, problems, skipped, unresolved, unknown_prefixes })
     }
 
     pub fn warn(&mut self, row: &Statement, column: Column, message: &str, help: &str) {
         self.problems.push(self.profile.about(row, column, message).help(help));
+    }
+
+    /// Notes a cell whose mistake could let faulty data pass.
+    fn skip(&mut self, row: &Statement, column: Column, why: &str, help: &str) {
+        self.skipped.push(self.profile.skipped_cell(row, column, why, help));
     }
 
     fn delimiter(&self) -> Option<&'a str> {
@@ -129,7 +135,7 @@ impl<'a> Interpreter<'a> {
     pub fn flag(&mut self, row: &Statement, column: Column) -> Option<bool> {
         let text = row.get(column)?;
         cells::boolean(text).or_else(|| {
-            self.warn(
+            self.skip(
                 row,
                 column,
                 &format!("\"{text}\" is neither true nor false, so it sets no limit"),
@@ -169,7 +175,7 @@ impl<'a> Interpreter<'a> {
                 "iriorliteral" => IRI | LITERAL,
                 "node" => 0,
                 _ => {
-                    self.warn(
+                    self.skip(
                         row,
                         Column::NodeType,
                         &format!("\"{name}\" is no node type, and is not checked"),
@@ -180,7 +186,7 @@ impl<'a> Interpreter<'a> {
             };
         }
         if demand.kinds != 0 && demand.kinds & LITERAL == 0 && !std::mem::take(&mut demand.datatypes).is_empty() {
-            self.warn(
+            self.skip(
                 row,
                 Column::Datatype,
                 "only a literal has a datatype, and the node type is not literal, so the datatype is not checked",
@@ -219,14 +225,12 @@ impl<'a> Interpreter<'a> {
             match id(name) {
                 Some((id, _)) => found.extend(self.iri(row, Column::ValueShape, id)),
                 None => {
-                    let problem = self.profile.about(
-                        row,
-                        Column::ValueShape,
-                        &format!("there is no shape {name}, so the value's shape is not checked"),
-                    );
-                    self.problems.push(
-                        problem.help("add the table that has it with another -s").suggest(nearest(name, shapes.keys())),
-                    );
+                    let help = nearest(name, shapes.keys())
+                        .map_or("add the table that has it with another -s".into(), |near| {
+                            format!("did you mean {near}?")
+                        });
+                    let why = format!("there is no shape {name}, so the value's shape is not checked");
+                    self.skip(row, Column::ValueShape, &why, &help);
                 }
             }
         }
@@ -238,7 +242,7 @@ impl<'a> Interpreter<'a> {
         let (column, kind) = (Column::Constraint, row.get(Column::ConstraintType));
         let Some(text) = row.get(column) else {
             return kind.into_iter().for_each(|kind| {
-                self.warn(row, column, &format!("it is empty, so the {kind} checks nothing"), "fill it in")
+                self.skip(row, column, &format!("it is empty, so the {kind} checks nothing"), "fill it in")
             });
         };
         match kind.map(simplified).as_deref() {
@@ -282,7 +286,7 @@ impl<'a> Interpreter<'a> {
                 for tag in self.names(row, column).into_iter().map(|tag| tag.trim_start_matches('@')) {
                     match language_tag_length(tag.as_bytes()) {
                         length if length == tag.len() && length > 0 => demand.languages.push(tag.to_lowercase()),
-                        _ => self.warn(
+                        _ => self.skip(
                             row,
                             column,
                             &format!("\"{tag}\" is no language tag, and is passed over"),
@@ -295,7 +299,7 @@ impl<'a> Interpreter<'a> {
                 let source = text.strip_prefix('/').and_then(|inner| inner.strip_suffix('/')).unwrap_or(text);
                 match Pattern::new(source, "") {
                     Ok(_) => demand.pattern = Some(source.to_owned()),
-                    Err(cause) => self.warn(
+                    Err(cause) => self.skip(
                         row,
                         column,
                         &format!("the pattern {text} is not a valid regular expression, and is not checked"),
@@ -315,7 +319,7 @@ impl<'a> Interpreter<'a> {
                         || format!("the types are {}", known().collect::<Vec<_>>().join(", ")),
                         |near| format!("did you mean {near}?"),
                     );
-                    self.warn(
+                    self.skip(
                         row,
                         Column::ConstraintType,
                         &format!(
@@ -337,7 +341,9 @@ impl<'a> Interpreter<'a> {
         let may_be_iri = demand.kinds & IRI != 0 || demand.kinds == 0 && demand.datatypes.is_empty();
         if may_be_iri && (looks_like_iri || is_type || demand.kinds != 0 && demand.kinds & LITERAL == 0) {
             if text.contains([',', ';']) {
-                self.warn(row, Column::Constraint, &format!("{text} is read as one IRI"), "put `|` between several");
+                // A class chooses the nodes to check, so the wrong one leaves them all out.
+                let note = if is_type { Self::skip } else { Self::warn };
+                note(self, row, Column::Constraint, &format!("{text} is read as one IRI"), "put `|` between several");
             }
             return demand.values.extend(self.iri(row, Column::Constraint, text).map(Term::from));
         }
@@ -375,7 +381,7 @@ impl<'a> Interpreter<'a> {
             _ => (cells::range(text, self.has_decimal_commas(row)), "a range such as 13..19 or [0;18)"),
         };
         let mut refuse = |expected: &str| {
-            self.warn(
+            self.skip(
                 row,
                 column,
                 &format!("\"{text}\" is not {expected}, so this {} is not checked", limit.name()),

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::Options;
 use super::columns::Column;
 use super::table::column_letters;
-use crate::input::{Diagnostic, Location, Place};
+use crate::input::{Diagnostic, Location, Place, Skipped};
 use crate::named::Named;
 use crate::rdf::Prefixes;
 
@@ -18,7 +18,8 @@ pub(crate) struct Profile {
     pub(super) shapes: IndexMap<String, Shape>,
     /// Those that the user gave, which win over the built-in ones.
     pub(super) prefixes: Prefixes,
-    pub(super) problems: Vec<Diagnostic>,
+    /// Headers and cells that reading passed over.
+    pub(super) skipped: Vec<Skipped>,
 }
 
 pub(super) struct Table {
@@ -61,13 +62,25 @@ impl Shape {
 impl Profile {
     /// `message` as said of one cell.
     pub(super) fn about(&self, row: &Statement, column: Column, message: &str) -> Diagnostic {
+        Diagnostic::new(format!("{}: {message}", self.cell_name(row, column))).at(self.place(row))
+    }
+
+    /// The entry for a cell that does not set the rule that its author meant.
+    pub(super) fn skipped_cell(&self, row: &Statement, column: Column, why: &str, help: &str) -> Skipped {
+        Skipped::new(self.cell_name(row, column), why, help).at(self.place(row))
+    }
+
+    fn place(&self, row: &Statement) -> Place {
+        Place::of_line(&self.tables[row.table].location, row.line)
+    }
+
+    fn cell_name(&self, row: &Statement, column: Column) -> String {
         let table = &self.tables[row.table];
         let sheet = table.sheet.as_ref().map_or(String::new(), |name| format!("sheet \"{name}\", "));
         let cell = table
             .columns
             .get(&column)
             .map_or(String::new(), |index| format!(" (cell {}{})", column_letters(*index), row.number));
-        Diagnostic::new(format!("{sheet}row {}, {}{cell}: {message}", row.number, column.name()))
-            .at(Place::of_line(&table.location, row.line))
+        format!("{sheet}row {}, {}{cell}", row.number, column.name())
     }
 }

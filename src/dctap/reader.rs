@@ -7,7 +7,7 @@ use super::columns::{Column, simplified};
 use super::prefixes::{self, is_prefix_sheet};
 use super::profile::{Profile, Statement, Table};
 use super::table::{self, HEADER_SEARCH, Row, Sheet, TableFormat};
-use crate::input::{Diagnostic, Input, Location, Place, Result, Warnings, listed, nearest};
+use crate::input::{Diagnostic, Input, Location, Place, Result, Skipped, Warnings, listed, nearest};
 use crate::named::Named;
 use crate::rdf::Prefixes;
 
@@ -18,7 +18,7 @@ impl Profile {
             .iter()
             .map(|(prefix, namespace)| (prefix.trim_end_matches(':'), namespace.as_str()))
             .collect();
-        Self { options, tables: Vec::new(), shapes: Default::default(), prefixes, problems: Vec::new() }
+        Self { options, tables: Vec::new(), shapes: Default::default(), prefixes, skipped: Vec::new() }
     }
 
     /// Adds a file of prefixes, which win over all others.
@@ -62,10 +62,9 @@ impl Profile {
             [(sheet, header), others @ ..] => {
                 for (other, _) in others {
                     let [read, skipped] = [sheet, other].map(|sheet| sheet.name.as_deref().unwrap_or_default());
-                    warnings.push(
-                        Diagnostic::new(format!("{name}: the sheet \"{read}\" is read, and \"{skipped}\" is not"))
-                            .help("choose with --sheet"),
-                    );
+                    let why = format!("only the sheet \"{read}\" is read");
+                    let entry = Skipped::new(format!("the sheet \"{skipped}\""), why, "choose with --sheet");
+                    warnings.skip(entry.at(Place::file(&name)));
                 }
                 self.add_sheet(location, sheet, *header);
             }
@@ -109,11 +108,10 @@ impl Profile {
             if let Some(meant) = nearest(&simplified(text), absent.map(|(column, _)| column.name()))
                 .filter(|meant| strsim::osa_distance(&meant.to_lowercase(), &simplified(text)) <= 2)
             {
-                let problem = Diagnostic::new(format!(
-                    "row {}: the column \"{text}\" is not known, and is passed over",
-                    header_row.number
-                ));
-                self.problems.push(problem.suggest(Some(meant)).at(Place::of_line(&location, header_row.line)));
+                let what = format!("row {}, the column \"{text}\"", header_row.number);
+                let entry =
+                    Skipped::new(what, "the column is not known, and is passed over", format!("did you mean {meant}?"));
+                self.skipped.push(entry.at(Place::of_line(&location, header_row.line)));
             }
         }
         self.tables.push(Table {
@@ -133,12 +131,13 @@ impl Profile {
                     .filter(|_| !self.shapes.contains_key(id))
                     .find(|other| simplified(other) == simplified(id))
                 {
-                    let problem = self.about(
+                    let entry = self.skipped_cell(
                         &statement,
                         Column::ShapeId,
                         &format!("{id} starts a new shape, although there is one called {twin}"),
+                        "if they are one shape, spell them alike",
                     );
-                    self.problems.push(problem.help("if they are one shape, spell them alike"));
+                    self.skipped.push(entry);
                 }
             }
             if [Column::ShapeId, Column::PropertyId, Column::Target, Column::Closed]
@@ -157,10 +156,11 @@ impl Profile {
             if !statement.cells.entry(column).or_insert_with(|| text.to_owned()).eq_ignore_ascii_case(text)
                 && column != Column::Note
             {
-                self.problems.push(self.about(
+                self.skipped.push(self.skipped_cell(
                     &statement,
                     column,
                     &format!("the column comes twice, and its second value \"{text}\" is passed over"),
+                    "keep one of the two columns",
                 ));
             }
         }
@@ -180,10 +180,11 @@ impl Profile {
             }
             (None, _) => {
                 if constrains {
-                    self.problems.push(self.about(
+                    self.skipped.push(self.skipped_cell(
                         &statement,
                         Column::PropertyId,
                         "it is empty, so the row's constraints are passed over",
+                        "name the property",
                     ));
                 }
                 None

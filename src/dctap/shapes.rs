@@ -9,7 +9,7 @@ use super::demand::{BLANK, Demand, IRI, LITERAL};
 use super::meaning::Interpreter;
 use super::options::RepeatedRows;
 use super::profile::{Profile, Shape, Statement};
-use crate::input::{Diagnostic, Result};
+use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::write::{GraphBuilder, Object, Properties, sh};
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Graph, Position, Scope, TermId, regex, vocab};
@@ -18,7 +18,10 @@ use crate::report::Severity;
 pub(crate) struct Interpretation {
     pub graph: Graph,
     pub scope: Scope,
+    /// Slips that cannot let a fault pass.
     pub problems: Vec<Diagnostic>,
+    /// Cells that set no rule.
+    pub skipped: Vec<Skipped>,
     /// Names that are no IRIs. With any, the graph is incomplete.
     pub unresolved: Vec<Diagnostic>,
 }
@@ -51,7 +54,7 @@ impl Profile {
             repeated_rows: self.options.repeated_rows,
         };
         self.shapes.iter().for_each(|(id, shape)| writer.shape(id, shape));
-        let Interpreter { mut scope, mut used_prefixes, problems, unresolved, .. } = writer.interpreter;
+        let Interpreter { mut scope, mut used_prefixes, problems, skipped, unresolved, .. } = writer.interpreter;
         used_prefixes.fall_back_on(
             &[("sh", vocab::sh::NAMESPACE), ("rdf", vocab::rdf::NAMESPACE), ("rdfs", vocab::rdfs::NAMESPACE)]
                 .into_iter()
@@ -61,7 +64,8 @@ impl Profile {
         Ok(Interpretation {
             graph: writer.builder.finish(used_prefixes),
             scope,
-            problems: [self.problems.clone(), problems].concat(),
+            problems,
+            skipped: [self.skipped.clone(), skipped].concat(),
             unresolved,
         })
     }

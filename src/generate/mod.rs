@@ -34,7 +34,7 @@ use options::Style;
 pub(crate) use options::{Cardinalities, Locale, Options};
 use recipe::Surroundings;
 use roster::{Cast, Layout};
-pub(crate) use source::{Source, drop_queries};
+pub(crate) use source::{QUERIES_GIVE_NO_AIM, Source, drop_queries};
 pub(crate) use stream::{Sinks, Tally};
 
 use crate::fixpoint::{Pair, ShapeId};

@@ -3,7 +3,7 @@
 use super::model::Model;
 use super::{from_shacl, from_shex};
 use crate::fixpoint::Pair;
-use crate::input::{Diagnostic, Result, Warnings};
+use crate::input::{Result, Skipped, Warnings};
 use crate::rdf::{Graph, Names, Origins, Position, Scope};
 use crate::report::{Checker, Target};
 use crate::shacl::model::Check;
@@ -16,21 +16,22 @@ pub(crate) enum Source<'a> {
     Shex(&'a Compiled),
 }
 
-/// Takes out the constraints that are queries, which say what is wrong and not what would be right.
+pub(crate) const QUERIES_GIVE_NO_AIM: &str = "a query says what is wrong, and not what would be right";
+
+/// Takes out the constraints that are queries.
 pub(crate) fn drop_queries(shapes: &mut Shapes, graph: &Graph, warnings: &Warnings) {
     let queries = shapes
         .all
         .iter_mut()
         .flat_map(|shape| shape.constraints.extract_if(.., |it| matches!(it.check, Check::Sparql(_))));
-    let positions: Vec<Position> = queries.map(|constraint| constraint.position).collect();
-    warnings.extend(positions.iter().min().map(|first| {
-        Diagnostic::new(format!(
-            "the data is not aimed at {}",
-            crate::input::counted(positions.len(), "SPARQL constraint")
-        ))
-        .help("--verify tells whether it meets them all the same")
-        .at(graph.origins.place(*first))
-    }));
+    for query in queries {
+        let entry = Skipped::new(
+            "a SPARQL constraint",
+            QUERIES_GIVE_NO_AIM,
+            "--verify tells whether the data meets it all the same",
+        );
+        warnings.skip(entry.at(graph.origins.place(query.position)));
+    }
 }
 
 impl Source<'_> {

@@ -130,6 +130,12 @@ impl Warnings {
         self.skipped.lock().unwrap_or_else(PoisonError::into_inner).push(entry);
     }
 
+    pub fn skip_all(&self, entries: impl IntoIterator<Item = Skipped>) {
+        for entry in entries {
+            self.skip(entry);
+        }
+    }
+
     pub fn take_skipped(&self) -> Vec<Skipped> {
         std::mem::take(&mut self.skipped.lock().unwrap_or_else(PoisonError::into_inner))
     }

@@ -7,16 +7,17 @@ use indexmap::IndexMap;
 use oxrdf::{Literal, Term};
 use serde::Deserialize;
 
-use super::render::json::{Location as Spot, Record};
+use super::render::json::{Location as Spot, Record, SkippedRecord};
 use super::run::{Measure, Verdict};
 use super::{Finding, Results, Rule, Section, Severity, Shard};
 use crate::input::settings::Pairs;
-use crate::input::{Diagnostic, Input, Location, Result, json, listed};
+use crate::input::{Diagnostic, Input, Location, Result, Skipped, json, listed};
 use crate::named::Named;
 use crate::rdf::lexer::Lexer;
 use crate::rdf::vocab::sh;
 use crate::rdf::{Dictionary, Graph, Names, Origins, Path, Position, Prefixes, Scope, TermId};
 
+#[derive(Default)]
 pub(crate) struct Assembly {
     records: Vec<Record<'static>>,
     /// A node, its shape, and whether it holds.
@@ -29,6 +30,8 @@ pub(crate) struct Assembly {
     triples: usize,
     /// That of each report that was read.
     shards: Vec<Option<Shard>>,
+    skipped: Vec<Skipped>,
+    was_strict: bool,
 }
 
 #[derive(Deserialize)]
@@ -43,12 +46,17 @@ struct Written {
     #[serde(default)]
     prefixes: Pairs<String>,
     results: Vec<Record<'static>>,
+    #[serde(default)]
+    skipped: Vec<SkippedRecord>,
+    #[serde(default)]
+    strict: bool,
+    #[serde(default)]
+    checked_part_conforms: bool,
 }
 
 impl Assembly {
     pub fn new(prefixes: Prefixes) -> Self {
-        let (records, verdicts, measures, checked, is_truncated, shards) = Default::default();
-        Self { records, verdicts, measures, prefixes, checked, is_truncated, conforms: true, triples: 0, shards }
+        Self { prefixes, conforms: true, ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -85,7 +93,9 @@ impl Assembly {
             self.checked = self.checked.saturating_add(report.checked);
             self.is_truncated |= report.truncated;
             self.triples = self.triples.max(report.triples);
-            self.conforms &= report.conforms;
+            self.conforms &= report.conforms || report.checked_part_conforms;
+            self.was_strict |= report.strict;
+            self.skipped.extend(report.skipped.into_iter().map(Skipped::from));
             self.records.extend(report.results);
         }
         if self.shards.len() == before { Err(invalid(&"it is empty")) } else { Ok(()) }
@@ -151,7 +161,13 @@ impl Assembly {
             measures: self.measures,
         };
         let graph = Graph::new(builder.terms, origins, Prefixes::default(), Vec::new());
-        Ok(Section { verdict, triples: self.triples, ..Section::new(None, results, graph, self.prefixes) })
+        Ok(Section {
+            verdict,
+            triples: self.triples,
+            skipped: self.skipped,
+            was_strict: self.was_strict,
+            ..Section::new(None, results, graph, self.prefixes)
+        })
     }
 }
 

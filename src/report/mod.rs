@@ -19,6 +19,7 @@ pub(crate) use render::{ReportFormat, Style};
 pub(crate) use run::{Checker, Failure, Policy, Results, Target, run};
 pub(crate) use shard::Shard;
 
+use crate::input::{NotChecked, Skipped};
 use crate::named::named_enum;
 use crate::rdf::{Graph, Names, Prefixes};
 
@@ -42,6 +43,12 @@ pub(crate) struct Section {
     prefixes: Prefixes,
     /// Whether it passes, if that was decided elsewhere.
     verdict: Option<bool>,
+    /// What was not checked in this graph alone.
+    pub skipped: Vec<Skipped>,
+    /// It is merged from reports of which one was made with `--strict`.
+    was_strict: bool,
+    /// Something that was not checked keeps it from passing.
+    is_incomplete: bool,
 }
 
 impl Section {
@@ -55,6 +62,9 @@ impl Section {
             graph: if is_needed { graph } else { Graph::default() },
             prefixes,
             verdict: None,
+            skipped: Vec::new(),
+            was_strict: false,
+            is_incomplete: false,
         }
     }
 
@@ -74,6 +84,9 @@ pub(crate) struct Report {
     unread: usize,
     /// There are, or may be, more findings than were asked for.
     is_truncated: bool,
+    skipped: NotChecked,
+    /// Any entry of `skipped` fails the run.
+    is_strict: bool,
 }
 
 impl Report {
@@ -84,12 +97,36 @@ impl Report {
             !lacks_targets && verdict.unwrap_or_else(|| !results.findings.iter().any(|finding| policy.fails(finding)))
         };
         let is_truncated = sections.iter().any(|section| section.results.stopped_early);
-        let mut report =
-            Self { passes: sections.iter().map(passes).collect(), sections, policy, known, unread, is_truncated };
+        let mut report = Self {
+            passes: sections.iter().map(passes).collect(),
+            sections,
+            policy,
+            known,
+            unread,
+            is_truncated,
+            skipped: NotChecked::default(),
+            is_strict: false,
+        };
         if let Some(most) = policy.max_results {
             report.truncate(most);
         }
         report
+    }
+
+    /// Makes the not-checked list from the entries that hold for every section, and those of each.
+    pub fn with_skipped(mut self, mut entries: Vec<Skipped>, is_strict: bool) -> Self {
+        let is_strict = is_strict || self.sections.iter().any(|section| section.was_strict);
+        let fail = |entries: &[Skipped]| entries.iter().any(|entry| is_strict || entry.blocks_verdict);
+        let fails_every_section = fail(&entries);
+        for section in &mut self.sections {
+            section.is_incomplete = fails_every_section || fail(&section.skipped);
+            entries.append(&mut section.skipped);
+        }
+        Self { skipped: entries.into_iter().collect(), is_strict, ..self }
+    }
+
+    pub fn skipped(&self) -> &NotChecked {
+        &self.skipped
     }
 
     /// On one graph, under the default policy.
@@ -110,8 +147,22 @@ impl Report {
         }
     }
 
-    /// No finding is severe enough to fail the run, and it had targets if it needs any.
+    /// Whether the run ends with exit 0.
     pub fn conforms(&self) -> bool {
+        self.checked_part_conforms() && !self.skipped.iter().any(|entry| self.is_failed_by(entry))
+    }
+
+    fn is_failed_by(&self, entry: &Skipped) -> bool {
+        self.is_strict || entry.blocks_verdict
+    }
+
+    /// Every file was read, and no check that some node needed is missing.
+    fn has_verdict(&self) -> bool {
+        self.unread == 0 && self.skipped.blocking().next().is_none()
+    }
+
+    /// No finding is severe enough to fail the run, and it had targets if it needs any.
+    fn checked_part_conforms(&self) -> bool {
         self.unread == 0 && self.passes.iter().all(|passes| *passes)
     }
 

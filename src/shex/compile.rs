@@ -12,7 +12,7 @@ use super::model::{Constraint, Declaration, Expression, Node, Schema, body_of, r
 use super::partition::Span;
 use super::tree::{self, Facet, Member, Trimmings, iri_text, label_text};
 use crate::fixpoint::{ShapeId, cycle_without_hops, negation_in_cycle};
-use crate::input::{Diagnostic, Result};
+use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::regex::Pattern;
 use crate::rdf::xsd::{Bound, Datatype};
 use crate::rdf::{Aspect, Dictionary, Family, NodeKind, Origins, Position, Stem, TermCheck, ValueSet};
@@ -26,7 +26,7 @@ pub(crate) struct Additions {
     pub externals: Vec<Document>,
     /// Their code stands in for actions of the same name that have none.
     pub actions: Vec<SemAct>,
-    /// The Map actions of triple constraints are gathered, rather than skipped with a warning.
+    /// The Map actions of triple constraints are gathered, rather than skipped.
     pub keeps_map_actions: bool,
 }
 
@@ -38,7 +38,8 @@ pub(crate) struct Compiled {
     pub errors: Vec<Problem>,
     /// Things that are allowed, and most likely not meant.
     pub oddities: Vec<Problem>,
-    pub skipped_actions: Vec<Problem>,
+    /// Each extension whose actions are not run, with the place of the first.
+    pub skipped_actions: Vec<(Position, String)>,
     /// The code of each, if they were asked for.
     pub map_actions: Vec<(Position, String)>,
 }
@@ -49,6 +50,15 @@ pub(crate) type Problem = (Position, Diagnostic);
 impl Compiled {
     pub fn located<'a>(&'a self, problems: &'a [Problem]) -> impl Iterator<Item = Diagnostic> + 'a {
         problems.iter().map(|(position, problem)| problem.clone().at(self.origins.place(*position)))
+    }
+
+    /// The entries of the not-checked list for the semantic actions.
+    pub fn unrun_actions(&self) -> impl Iterator<Item = Skipped> {
+        self.skipped_actions.iter().map(|(position, extension)| {
+            let help = "check what they check by other means, or state it as a constraint";
+            Skipped::new(format!("the semantic actions of <{extension}>"), "shapekit runs no code", help)
+                .at(self.origins.place(*position))
+        })
     }
 
     pub fn require_sound(&self) -> Result<()> {
@@ -394,13 +404,7 @@ impl<'a> Compiler<'a> {
                 None | Some("print") if name.starts_with(TEST_EXTENSION) => {}
                 Some("fail") if name.starts_with(TEST_EXTENSION) => fails = true,
                 _ if !self.extensions_seen.insert(name.clone()) => {}
-                _ => {
-                    let warning = Diagnostic::new(format!("the semantic actions of <{name}> are skipped"));
-                    self.out.skipped_actions.push((
-                        self.cursor.position,
-                        warning.help("shapekit runs no code, so whatever they check is not checked"),
-                    ));
-                }
+                _ => self.out.skipped_actions.push((self.cursor.position, name)),
             }
         }
         fails

@@ -6,7 +6,7 @@ use shex_ast::SemAct;
 use url::Url;
 
 use super::{Additions, Compiled, Document, compact, compile, json, rdf};
-use crate::input::{self, Diagnostic, Input, Location, Place, Result};
+use crate::input::{self, Diagnostic, Input, Location, Place, Result, Skipped};
 use crate::language::SchemaFormat;
 use crate::rdf::read::{Environment, Loader, ReadOptions};
 
@@ -81,8 +81,22 @@ impl Reader<'_> {
         compact::parse_actions(location, &input.into_text()?, scope)
     }
 
-    /// Appends to `documents` all that they import, each once. The imports of one round are read in parallel.
+    /// Appends to `documents` all that they import, each once.
     pub fn follow_imports(self, documents: &mut Vec<Document>) -> Result<()> {
+        self.import(documents, |_, error| Err(error))
+    }
+
+    /// Like [`Self::follow_imports`], but an import that cannot be read is an entry of the not-checked list.
+    pub fn follow_readable_imports(self, documents: &mut Vec<Document>) -> Result<()> {
+        self.import(documents, |iri, Diagnostic { message, place, help }| {
+            let entry = Skipped::new(format!("the import of <{iri}>"), message, help.unwrap_or_default());
+            self.0.warnings.skip(entry.at(place.map(|place| *place)));
+            Ok(())
+        })
+    }
+
+    /// The imports of one round are read in parallel. `on_failure` gets the IRI of each that cannot be.
+    fn import(self, documents: &mut Vec<Document>, on_failure: impl Fn(&str, Diagnostic) -> Result<()>) -> Result<()> {
         let mut locations: HashSet<Location> = documents.iter().map(|document| document.location.identity()).collect();
         let (mut iris, mut done) = (HashSet::new(), 0);
         while done < documents.len() {
@@ -94,7 +108,13 @@ impl Reader<'_> {
                             format!("cannot import {}: {}", importer.scope.abbreviate(&import.item), cause.message);
                         Diagnostic { message, ..cause }.at(Place::of_line(&importer.location, import.line()))
                     };
-                    let (location, base) = self.locate(&import.item, importer).map_err(failed)?;
+                    let (location, base) = match self.locate(&import.item, importer) {
+                        Ok(found) => found,
+                        Err(cause) => {
+                            on_failure(&import.item, failed(cause))?;
+                            continue;
+                        }
+                    };
                     if locations.len() > MOST_IMPORTS {
                         return Err(failed(Diagnostic::new(format!("the limit is {MOST_IMPORTS} imports"))));
                     }
@@ -103,12 +123,20 @@ impl Reader<'_> {
                     }
                 }
             }
-            let read: Vec<Result<Document>> = wanted
+            let read: Vec<(String, Result<Document>)> = wanted
                 .into_par_iter()
-                .map(|(location, base, failed)| self.read(self.open(&location).map_err(failed)?, None, Some(base)))
+                .map(|(location, base, failed)| {
+                    let input = self.open(&location).map_err(failed);
+                    (base.clone(), input.and_then(|input| self.read(input, None, Some(base))))
+                })
                 .collect();
             done = documents.len();
-            documents.extend(read.into_iter().collect::<Result<Vec<_>>>()?);
+            for (iri, document) in read {
+                match document {
+                    Ok(document) => documents.push(document),
+                    Err(error) => on_failure(&iri, error)?,
+                }
+            }
         }
         Ok(())
     }

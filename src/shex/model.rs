@@ -146,6 +146,15 @@ impl Schema {
         &self.nodes[id as usize]
     }
 
+    /// Lets every node satisfy a reference to the shape. Shapes that extend it keep what they inherit.
+    /// Returns the shape, and the start shape if that is only another name for it.
+    pub fn take_as_satisfied(&mut self, shape: ShapeId) -> Vec<ShapeId> {
+        self.nodes[shape as usize].expression = Expression::All(Vec::new());
+        let is_alias =
+            |start: &ShapeId| matches!(&self.get(*start).expression, Expression::All(only) if *only == [shape]);
+        std::iter::once(shape).chain(self.start.filter(is_alias)).collect()
+    }
+
     pub fn outlines(&self) -> Vec<Outline> {
         self.nodes.iter().map(|node| node.expression.outline()).collect()
     }

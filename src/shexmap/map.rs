@@ -26,7 +26,7 @@ impl Map {
         let additions = Additions { keeps_map_actions: true, ..Additions::default() };
         let (documents, compiled) =
             Reader(environment).read_and_compile(vec![input], None::<SchemaFormat>, base, &additions)?;
-        environment.warnings.extend(compiled.located(&compiled.skipped_actions));
+        environment.warnings.skip_all(compiled.unrun_actions());
         let parse = |(position, code): &(_, String)| {
             let location = compiled.origins.location(*position).map(|(location, _)| location);
             let scope = documents

@@ -93,7 +93,7 @@ fn names_the_constraints_of_an_impossible_shape() {
 fn warns_of_queries_and_verifies_against_them() {
     let shapes = ":S sh:targetClass :C ; sh:sparql [ sh:select 'SELECT $this { $this ?p ?o }' ] .";
     let sandbox = Sandbox::with(shapes, "");
-    sandbox.run("generate -s shapes.ttl").exits(0).says("not aimed at 1 SPARQL constraint").says("seed: ");
+    sandbox.run("generate -s shapes.ttl").exits(0).says("not aimed at").says("a SPARQL constraint").says("seed: ");
     sandbox.run("generate -s shapes.ttl --verify").exits(1).says("does not conform");
 }
 

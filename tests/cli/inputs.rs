@@ -173,7 +173,7 @@ fn documents_named_in_documents_need_permission() {
         ("/context", r#"{"@context": {"@vocab": "http://example.org/"}}"#.into()),
     ]);
     sandbox.prefixed("shapes.ttl", &format!("<> owl:imports <{server}/age.ttl> ."));
-    sandbox.validate("").exits(0).says("is skipped").says("--allow-network");
+    sandbox.validate("").exits(0).prints("the import of").prints("--allow-network");
     sandbox.validate("--allow-network").exits(1);
     sandbox.validate(&format!("--resolve {server}/=local")).exits(1).prints("age.ttl:2");
     sandbox.run(&format!("validate -s {server}/age.ttl data.ttl")).exits(1);

@@ -8,6 +8,7 @@ mod inputs;
 mod json_ld;
 mod limits;
 mod manual;
+mod not_checked;
 mod pseudo;
 mod reports;
 mod repository;

@@ -145,7 +145,7 @@ fn externals_and_actions_come_from_the_user() {
     let sandbox = with(":S { :p @:E %<http://shex.io/extensions/Test/>% %:js{ run() %} } :E EXTERNAL", ":a :p 1 .");
     sandbox.prefixed("e.shex", ":E [1]").file("fail.semact", "%<http://shex.io/extensions/Test/>{ fail(s) %}");
     sandbox.shex("-n :a -l :S").exits(2).says("--externals");
-    sandbox.shex("-n :a -l :S --externals e.shex").exits(0).says("actions of <http://example.org/js> are skipped");
+    sandbox.shex("-n :a -l :S --externals e.shex").exits(0).prints("actions of <http://example.org/js>");
     sandbox.shex("-n :a -l :S --externals e.shex --semacts fail.semact").exits(1);
 }
 

@@ -31,6 +31,7 @@ impl Command for GenerateCommand {
     }
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
+        context.is_strict = self.0.strict;
         let (args, opener) = (&self.0, loading::opener(&self.0.network, false, Vec::new()));
         let inputs = loading::locations(&args.schema)
             .iter()
@@ -42,7 +43,7 @@ impl Command for GenerateCommand {
             Language::ShEx => {
                 let (_, compiled) =
                     Reader(environment).read_and_compile(inputs, args.schema_format, base, &Additions::default())?;
-                context.warnings.extend(compiled.located(&compiled.skipped_actions));
+                context.warnings.skip_all(compiled.unrun_actions());
                 return self.run(context, Source::Shex(&compiled), Source::Shex(&compiled), &compiled.terms);
             }
             Language::Dctap => {
@@ -105,7 +106,7 @@ impl GenerateCommand {
         let files = Files::new(args, context)?;
         let request = Request { entities: args.entities, shapes: &args.shape_label, seed };
         let generator = Generator::new(aimed, &options, &request, &context.warnings)?;
-        context.print_warnings();
+        let skipped = context.print_not_checked("not aimed at")?;
         let [mut shape_map, mut faults] = [files.beside(args.shapemap_out.as_deref())?, files.faults(args)?];
         let (mut pairs, mut copies) = (Vec::new(), Vec::new());
         let mut sinks = Sinks {
@@ -142,8 +143,11 @@ impl GenerateCommand {
         }
         if args.verify {
             let report = verify(&generator, whole, terms, copies, files.syntax, &String::from_utf8_lossy(&pairs))?;
-            context.found_faults = !report.conforms();
-            if context.found_faults || !context.messages.quiet {
+            // Queries are not aimed at, but they are verified.
+            let unverified = skipped.iter().filter(|entry| entry.why != generate::QUERIES_GIVE_NO_AIM);
+            let report = report.with_skipped(unverified.cloned().collect(), args.strict);
+            context.found_faults |= !report.conforms();
+            if !report.conforms() || !context.messages.quiet {
                 _ = report.write(
                     &mut std::io::stderr(),
                     ReportFormat::Text,

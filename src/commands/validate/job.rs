@@ -52,6 +52,9 @@ impl<'a> Job<'a> {
         let either = |flag: &Option<String>, key: &Option<String>| flag.clone().or_else(|| key.clone());
         let format =
             args.result_format.or(context.format_of_output()).or(file.result_format).unwrap_or(ReportFormat::Text);
+        let is_strict = args.strict || file.strict;
+        // A shard may rightly be empty.
+        let needs_targets = (is_strict || file.require_targets) && args.shard.is_none();
         let job = Self {
             args,
             context,
@@ -70,10 +73,10 @@ impl<'a> Job<'a> {
             is_each: args.each || file.each,
             baseline: config.flag_or_key(args.baseline.as_ref(), file.baseline.as_ref()),
             skipped_shapes: if args.skip.is_empty() { file.skip.clone() } else { args.skip.clone() },
-            is_strict: args.strict || file.strict,
+            is_strict,
             policy: Policy {
                 fail_on: args.fail_on.or(file.fail_on).unwrap_or_default(),
-                require_targets: args.require_targets || file.require_targets && args.shard.is_none(),
+                require_targets: args.require_targets || needs_targets,
                 shard: args.shard,
                 max_results: args.max_results.or(file.max_results),
                 lists_verdicts: format == ReportFormat::ShapeMap,

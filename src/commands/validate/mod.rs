@@ -11,11 +11,11 @@ use super::base::{Command, CommandContext};
 use super::loading::{self, Loaded};
 use crate::cli::ValidateArgs;
 use crate::endpoint::Plan;
-use crate::input::{Diagnostic, Location, Result, Warnings, counted};
+use crate::input::{Diagnostic, Location, NOT_CHECKED, Result, Skipped, Warnings, counted};
 use crate::output::{Level, with_progress};
-use crate::rdf::read::{Document, Environment, Loader, ReadOptions};
+use crate::rdf::read::{Document, Environment, ImportsFor, Loader, ReadOptions, follow_imports_for};
 use crate::rdf::{Dictionary, Graph, Origins, Position, Scope, Syntax};
-use crate::report::{self, Baseline, Checker, Policy, Report, Results, Section, Style, Target};
+use crate::report::{self, Baseline, Checker, Policy, Report, ReportFormat, Results, Section, Style, Target};
 use job::Job;
 
 pub(super) struct ValidateCommand(pub ValidateArgs);
@@ -56,20 +56,33 @@ impl Command for ValidateCommand {
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         let job = Job::new(&self.0, context)?;
-        let (format, report, unread) = (job.format, job.report()?, job.unread.take());
+        let report = job.report()?.with_skipped(context.warnings.take_skipped(), job.is_strict);
+        let format = job.format;
+        let unread = job.unread.take();
         context.print_warnings();
-        unread.iter().for_each(|error| context.messages.print(Level::Error, error));
+        let is_list_in_view = format == ReportFormat::Text && context.writer.path().is_none();
+        if !is_list_in_view {
+            for line in report.skipped().lines(NOT_CHECKED, context.verbose) {
+                context.messages.note(&line);
+            }
+        }
+        let blocking: Vec<_> = report.skipped().blocking().map(Skipped::to_diagnostic).collect();
+        for error in unread.iter().chain(&blocking) {
+            context.messages.print(Level::Error, error);
+        }
         if job.policy.measures_shapes {
             report.statistics().iter().for_each(|line| context.messages.say(line));
         }
         context.found_faults = !report.conforms();
         let written =
             report.write(&mut context.writer, format, Style { color: context.color, verbose: context.verbose });
-        if unread.is_empty() {
-            return Ok(written?);
-        }
+        let missing = match (unread.len(), blocking.len()) {
+            (0, 0) => return Ok(written?),
+            (0, things) => counted(things, "thing"),
+            (files, _) => counted(files, "file"),
+        };
         written.map_err(anyhow::Error::from).and_then(|()| context.finish()).ok();
-        Err(Diagnostic::new(format!("{} could not be checked", counted(unread.len(), "file"))).into())
+        Err(Diagnostic::new(format!("{missing} could not be checked")).into())
     }
 }
 
@@ -94,14 +107,20 @@ impl Job<'_> {
             }
             let one = |location: &Location| {
                 let warnings = Warnings::default();
-                (self.section(&*schema, std::slice::from_ref(location), &warnings), warnings.take())
+                (self.section(&*schema, std::slice::from_ref(location), &warnings), warnings)
             };
             let mut sections = Vec::new();
             for ((section, warnings), location) in
                 self.data.par_iter().map(one).collect::<Vec<_>>().into_iter().zip(&self.data)
             {
-                self.context.warnings.extend(warnings.into_iter().map(|warning| warning.or_in(location)));
-                sections.extend(section.map_err(|error| self.unread.push(error.or_in(location))));
+                self.context.warnings.extend(warnings.take().into_iter().map(|warning| warning.or_in(location)));
+                match section {
+                    Ok(mut section) => {
+                        section.skipped = warnings.take_skipped();
+                        sections.push(section);
+                    }
+                    Err(error) => self.unread.push(error.or_in(location)),
+                }
             }
             Ok::<_, Diagnostic>(sections)
         })?;
@@ -117,9 +136,12 @@ impl Job<'_> {
             loading::data_documents(self.context, &mut loader, data, &self.data_options, schema.documents())?;
         let ontology_start = (!self.ontologies.is_empty()).then(|| loader.origins.next_position());
         loader = loader.having_chosen()?;
+        let mut ontologies = Vec::new();
         for location in &self.ontologies {
-            documents.push(loader.read(self.opener.open(location, Syntax::ACCEPT)?, &ReadOptions::default())?);
+            ontologies.push(loader.read(self.opener.open(location, Syntax::ACCEPT)?, &ReadOptions::default())?);
         }
+        follow_imports_for(ImportsFor::Ontology, &mut loader, &mut ontologies)?;
+        documents.append(&mut ontologies);
         let Loaded { mut graph, scope } = Loaded::new(loader, documents);
         if self.infers_rdfs {
             graph = graph.with_rdfs_entailments();

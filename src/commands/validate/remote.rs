@@ -48,14 +48,9 @@ impl Job<'_> {
 
     pub(super) fn remote_section(&self, schema: &dyn Prepared, endpoint: &Endpoint) -> Result<Section> {
         let scope = schema.scope().falling_back_on(&Scope::default());
-        let (node_scope, warnings) = (
-            self.data_options
-                .base
-                .as_ref()
-                .map_or(Ok(scope.clone()), |base| Scope::with_base(base))?
-                .falling_back_on(&scope),
-            Warnings::default(),
-        );
+        let base = self.data_options.base.as_ref();
+        let node_scope = base.map_or(Ok(scope.clone()), |base| Scope::with_base(base))?.falling_back_on(&scope);
+        let warnings = Warnings::default();
         let turn = Turn { job: self, warnings: &warnings, node_scope, shape_scope: scope, ontology_start: None };
         let (mut assembly, mut has_failed) = (Assembly::new(turn.node_scope.prefixes.clone()), false);
         endpoint.for_each_batch(&schema.plan(&turn)?, self.args.shard, &mut |graph, targets| {
@@ -68,6 +63,10 @@ impl Job<'_> {
             assembly.is_truncated |= has_enough;
             Ok(if has_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
+        // Every batch gives the same warnings.
+        let mut seen = hashbrown::HashSet::new();
+        self.context.warnings.extend(warnings.take().into_iter().filter(|warning| seen.insert(warning.to_string())));
+        self.context.warnings.skip_all(warnings.take_skipped());
         if assembly.checked == 0 && self.args.shard.is_none() {
             let help = "the endpoint has none of the targets; if the data is in a named graph, name it with --graph";
             self.context.warnings.push(Diagnostic::new("no node was checked").help(help));

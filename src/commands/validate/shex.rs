@@ -1,7 +1,8 @@
 use super::{Job, Prepared, Turn};
 use crate::commands::loading;
 use crate::endpoint::{Focus, Needs, Plan};
-use crate::input::{Input, Location, Result};
+use crate::fixpoint::ShapeId;
+use crate::input::{Diagnostic, Input, Location, Result, Skipped};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target};
 use crate::shex::{Additions, Compiled, Document, Engine, Reader, RudofValidator, Selection, ShapeMap, Validator};
@@ -12,6 +13,8 @@ pub(super) struct PreparedShex {
     additions: Additions,
     map: Option<ShapeMap>,
     engine: Engine,
+    /// Those of `--skip`, whose targets are dropped.
+    skipped_shapes: Vec<ShapeId>,
 }
 
 impl Job<'_> {
@@ -29,9 +32,14 @@ impl Job<'_> {
         if let Some(location) = config.flag_or_key(args.semacts.as_ref(), config.validate.semacts.as_ref()) {
             additions.actions = reader.read_actions(&location)?;
         }
-        let (documents, compiled) =
+        let (documents, mut compiled) =
             reader.read_and_compile(inputs, self.schema_format, self.schema_base.as_ref(), &additions)?;
-        self.context.warnings.extend(compiled.located(&compiled.skipped_actions));
+        self.context.warnings.skip_all(compiled.unrun_actions());
+        let engine = args.engine.or(config.validate.engine).unwrap_or(Engine::Native);
+        if engine == Engine::Rudof && !self.skipped_shapes.is_empty() {
+            return Err(Diagnostic::new("the rudof engine does not take --skip").help("try --engine native"));
+        }
+        let skipped_shapes = self.skip_shapes(&mut compiled)?;
         let map = match (&args.shapemap, &config.validate.shapemap) {
             (Some(flag), _) => {
                 Some(loading::shape_map(&self.opener, "--shapemap", flag, &Location::from_argument(flag))?)
@@ -39,13 +47,23 @@ impl Job<'_> {
             (None, Some(key)) => Some(loading::shape_map(&self.opener, "shapemap", key, &config.location(key))?),
             (None, None) => None,
         };
-        Ok(PreparedShex {
-            compiled,
-            documents,
-            additions,
-            map,
-            engine: args.engine.or(config.validate.engine).unwrap_or(Engine::Native),
-        })
+        Ok(PreparedShex { compiled, documents, additions, map, engine, skipped_shapes })
+    }
+
+    /// Lets every node satisfy the shapes of `--skip`, and returns them.
+    fn skip_shapes(&self, Compiled { schema, origins, .. }: &mut Compiled) -> Result<Vec<ShapeId>> {
+        let mut skipped = Vec::new();
+        for label in &self.skipped_shapes {
+            let shape = schema.shape_named("--skip", label)?;
+            let entry = Skipped::new(
+                format!("the shape {}", schema.name(shape)),
+                "it is left out on purpose",
+                "take it out of --skip to check it",
+            );
+            self.context.warnings.skip(entry.at(origins.place(schema.get(shape).position)));
+            skipped.extend(schema.take_as_satisfied(shape));
+        }
+        Ok(skipped)
     }
 }
 
@@ -76,6 +94,7 @@ impl Prepared for PreparedShex {
         let focus = schema
             .selectors(self.selection(turn), terms)?
             .into_iter()
+            .filter(|(_, shape)| !self.skipped_shapes.contains(shape))
             .map(|(selector, shape)| (Focus::Selected(selector), shape))
             .collect();
         let only =
@@ -87,6 +106,7 @@ impl Prepared for PreparedShex {
         let (schema, node_scope) = (&self.compiled.schema, &turn.node_scope);
         let found = || {
             schema.targets(self.selection(turn), graph, turn.warnings).map(|mut targets| {
+                targets.retain(|target| !self.skipped_shapes.contains(&target.pair.shape));
                 turn.narrow(&mut targets, graph);
                 targets
             })

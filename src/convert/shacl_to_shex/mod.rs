@@ -12,7 +12,7 @@ use shex_ast::{Annotation, NodeConstraint, NodeKind as Kind, ShapeDecl, ShapeExp
 
 use super::Losses;
 use crate::fixpoint::ShapeId;
-use crate::input::{Diagnostic, Location};
+use crate::input::{Location, Skipped};
 use crate::rdf::vocab::sh;
 use crate::rdf::{Graph, Path, Position, Scope, TermId};
 use crate::shacl::model::{Check, Constraint, Shape, Shapes, ValueCheck};
@@ -27,7 +27,7 @@ pub(crate) struct Converted {
     pub document: Document,
     /// The targets, as a shape map.
     pub shape_map: String,
-    pub losses: Vec<Diagnostic>,
+    pub losses: Vec<Skipped>,
 }
 
 pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Converted {
@@ -67,7 +67,7 @@ pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Co
     for (_, error) in shex::compile(std::slice::from_ref(&document), 1, &Default::default()).errors {
         converter.losses.note(Position::UNKNOWN, format!("recursion that ShEx does not allow: {}", error.message));
     }
-    Converted { document, shape_map, losses: converter.losses.located(&graph.origins) }
+    Converted { document, shape_map, losses: converter.losses.entries("ShEx", &graph.origins) }
 }
 
 struct Converter<'a> {
@@ -193,7 +193,7 @@ impl Converter<'_> {
 
     fn lose(&mut self, constraint: &Constraint, where_used: &str) {
         let name = self.shapes.scope.abbreviate(self.graph.terms.text(constraint.parameter));
-        self.losses.note(constraint.position, format!("{name}{where_used}, which ShEx cannot say"));
+        self.losses.note(constraint.position, format!("{name}{where_used}"));
     }
 
     fn note_severity(&mut self, shape: &Shape) {
@@ -269,7 +269,7 @@ impl Converter<'_> {
         let Some(arc) = single_arc(path, false) else {
             others.for_each(|constraint| self.lose(constraint, " on a path of several steps"));
             match conjunction(each).map(|value| self.for_all(path, false, value)) {
-                Some(None) => self.losses.note(shape.position, "a path that repeats a step, which ShEx cannot say"),
+                Some(None) => self.losses.note(shape.position, "a path that repeats a step"),
                 converted => body.conjuncts.extend(converted.flatten()),
             }
             return;

@@ -1,49 +1,149 @@
 //! `owl:imports`.
 
+use std::collections::VecDeque;
+
 use hashbrown::HashSet;
 
+use super::well_known::Vocabulary;
 use super::{Document, Loader, ReadOptions};
-use crate::input::{Diagnostic, Result};
-use crate::rdf::Syntax;
-use crate::rdf::vocab::{owl, rdf};
+use crate::input::{Diagnostic, Location, Result, Skipped};
+use crate::rdf::vocab::{owl, rdf, rdfs, sh};
+use crate::rdf::{Dictionary, Syntax, TermId, Triple};
 
 const MOST_IMPORTS: usize = 1000;
 
-/// Appends to `documents` what they import, and what that imports. What may not be read is skipped with a warning.
+/// What the importing documents are read for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ImportsFor {
+    /// Shapes that are run. If an import may be read and cannot be, there is no verdict.
+    Validation,
+    /// Shapes that are converted or drawn.
+    Conversion,
+    /// Triples that count for the data, so the classes of well-known vocabularies matter too.
+    Ontology,
+}
+
+/// Follows the imports of shapes that are to be run.
 pub(crate) fn follow_imports(loader: &mut Loader<'_>, documents: &mut Vec<Document>) -> Result<()> {
+    follow_imports_for(ImportsFor::Validation, loader, documents)
+}
+
+/// Appends to `documents` what they import, and what that imports. What is not read goes on the not-checked list.
+pub(crate) fn follow_imports_for(
+    purpose: ImportsFor,
+    loader: &mut Loader<'_>,
+    documents: &mut Vec<Document>,
+) -> Result<()> {
+    let opener = loader.environment.opener;
     let mut locations: HashSet<_> = documents.iter().map(|document| document.location.identity()).collect();
-    let (mut present, mut wanted) = (HashSet::new(), std::collections::VecDeque::new());
-    let (given, mut scanned) = (documents.len(), 0);
-    loop {
-        for document in &documents[scanned..] {
-            for triple in document.triples() {
-                match (triple.predicate, triple.object) {
-                    (rdf::TYPE, owl::ONTOLOGY) => drop(present.insert(triple.subject)),
-                    (owl::VERSION_IRI, version) => drop(present.insert(version)),
-                    (owl::IMPORTS, _) => wanted.push_back((*triple, document.location.clone())),
-                    _ => {}
-                }
+    let mut survey = Survey::default();
+    let given = documents.len();
+    while let Some(Import { triple, iri, referrer }) = survey.next_import(documents, &loader.terms) {
+        let located = opener.locate(&iri, &referrer);
+        let has_local_copy = matches!(&located, Ok(Location::Path(path)) if path.is_file());
+        if let Some(vocabulary) = Vocabulary::imported_as(&iri).filter(|_| !has_local_copy) {
+            let is_needed = match purpose {
+                ImportsFor::Ontology => vocabulary.has_classes,
+                _ => survey.awaits_class_from(vocabulary, &loader.terms),
+            };
+            if !is_needed {
+                survey.set_aside.push((vocabulary, Import { triple, iri, referrer }));
+                continue;
             }
         }
-        scanned = documents.len();
-        let Some((import, referrer)) = wanted.pop_front() else { return Ok(()) };
-        let Some(iri) = loader.terms.iri(import.object).filter(|_| present.insert(import.object)) else { continue };
-        let about = |outcome: &str, cause: Diagnostic| {
-            Diagnostic { message: format!("the import of <{iri}> {outcome}: {}", cause.message), ..cause }
-                .at(loader.origins.place(import.position))
-        };
-        match loader.environment.opener.locate(iri, &referrer) {
-            Err(cause) => loader.environment.warnings.push(about("is skipped", cause)),
-            Ok(location) if !locations.insert(location.identity()) => {}
+        let (cause, blocks_verdict) = match located {
+            Err(cause) => (cause, false),
+            Ok(location) if !locations.insert(location.identity()) => continue,
             Ok(_) if documents.len() - given == MOST_IMPORTS => {
-                return Err(about("fails", Diagnostic::new(format!("the limit is {MOST_IMPORTS} imports"))));
+                let message = format!("the import of <{iri}> fails: the limit is {MOST_IMPORTS} imports");
+                return Err(Diagnostic::new(message).at(loader.origins.place(triple.position)));
             }
             Ok(location) => {
-                let input =
-                    loader.environment.opener.open(&location, Syntax::ACCEPT).map_err(|cause| about("fails", cause))?;
-                let options = ReadOptions { base: Some(iri.to_owned()), ..ReadOptions::default() };
-                documents.push(loader.read(input, &options)?);
+                let options = ReadOptions { base: Some(iri.clone()), ..ReadOptions::default() };
+                match opener.open(&location, Syntax::ACCEPT).and_then(|input| loader.read(input, &options)) {
+                    Ok(document) => {
+                        documents.push(document);
+                        continue;
+                    }
+                    Err(cause) => (cause, purpose == ImportsFor::Validation),
+                }
+            }
+        };
+        // Without the IRI in it, the advice is the same for all imports, and is shown once.
+        let help = cause
+            .help
+            .as_ref()
+            .map_or("correct the import, or name a local copy with --resolve URL=PATH".into(), |help| {
+                help.replace(&format!("--resolve {iri}="), "--resolve URL=")
+            });
+        let entry = Skipped::new(format!("the import of <{iri}>"), cause.to_string(), help);
+        loader.environment.warnings.skip(Skipped { blocks_verdict, ..entry.at(loader.origins.place(triple.position)) });
+    }
+    Ok(())
+}
+
+struct Import {
+    triple: Triple,
+    iri: String,
+    referrer: Location,
+}
+
+/// What the documents that have been read so far hold, and ask for.
+#[derive(Default)]
+struct Survey {
+    scanned: usize,
+    /// The ontologies that were read, or tried.
+    present: HashSet<TermId>,
+    wanted: VecDeque<Import>,
+    /// Imports of well-known vocabularies that no document has needed so far.
+    set_aside: Vec<(&'static Vocabulary, Import)>,
+    shapes: HashSet<TermId>,
+    /// Classes, and shapes that name themselves as their target class.
+    classes: HashSet<TermId>,
+}
+
+impl Survey {
+    fn next_import(&mut self, documents: &[Document], terms: &Dictionary) -> Option<Import> {
+        for document in &documents[self.scanned..] {
+            self.scan(document, terms);
+        }
+        self.scanned = documents.len();
+        while let Some(import) = self.wanted.pop_front() {
+            if self.present.insert(import.triple.object) {
+                return Some(import);
             }
         }
+        None
+    }
+
+    fn scan(&mut self, document: &Document, terms: &Dictionary) {
+        for triple in document.triples() {
+            match (triple.predicate, triple.object) {
+                (rdf::TYPE, owl::ONTOLOGY) => _ = self.present.insert(triple.subject),
+                (owl::VERSION_IRI, version) => _ = self.present.insert(version),
+                (rdf::TYPE, sh::NODE_SHAPE | sh::PROPERTY_SHAPE) => _ = self.shapes.insert(triple.subject),
+                (rdf::TYPE, rdfs::CLASS | owl::CLASS) => _ = self.classes.insert(triple.subject),
+                (sh::TARGET_CLASS, class) if class == triple.subject => _ = self.classes.insert(class),
+                (owl::IMPORTS, ontology) => self.wanted.extend(terms.iri(ontology).map(|iri| Import {
+                    triple: *triple,
+                    iri: iri.to_owned(),
+                    referrer: document.location.clone(),
+                })),
+                _ => {}
+            }
+        }
+        for (vocabulary, import) in std::mem::take(&mut self.set_aside) {
+            if self.awaits_class_from(vocabulary, terms) {
+                self.present.remove(&import.triple.object);
+                self.wanted.push_back(import);
+            } else {
+                self.set_aside.push((vocabulary, import));
+            }
+        }
+    }
+
+    /// Whether a shape is named by a term of the vocabulary, and has its implicit class target only if that is read.
+    fn awaits_class_from(&self, vocabulary: &Vocabulary, terms: &Dictionary) -> bool {
+        self.shapes.difference(&self.classes).filter_map(|shape| terms.iri(*shape)).any(|iri| vocabulary.has_term(iri))
     }
 }

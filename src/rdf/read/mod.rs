@@ -13,13 +13,14 @@ mod skimmer;
 #[cfg(test)]
 mod tests;
 mod tree_based;
+mod well_known;
 mod xml_entities;
 mod xml_feeder;
 mod xml_literal;
 mod xml_tags;
 
 pub(crate) use batch::Batch;
-pub(crate) use imports::follow_imports;
+pub(crate) use imports::{ImportsFor, follow_imports, follow_imports_for};
 pub(crate) use loader::{Document, GraphChoice, Loader};
 
 use super::{Scope, Syntax};

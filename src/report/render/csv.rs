@@ -1,4 +1,4 @@
-//! The CSV report: one row for each top-level result.
+//! The CSV report: one row for each top-level result, then one for each thing that was not checked.
 
 use std::io::{self, Write};
 
@@ -31,6 +31,11 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             file,
             &line,
         ])?;
+    }
+    for entry in report.skipped.iter() {
+        let file = entry.place.as_ref().map_or("", |place| &place.file);
+        let line = entry.place.as_ref().and_then(|place| place.line).map_or(String::new(), |line| line.to_string());
+        row(["skipped", "", "", "", &super::narrative_of(entry), "", "", file, &line])?;
     }
     table.flush()
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::input::printable;
+use crate::input::{NOT_CHECKED, printable};
 use crate::report::{Report, Severity};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
@@ -12,9 +12,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             Severity::Warning => "warning",
             Severity::Info => "notice",
         };
-        let place = super::file_and_line(finding.position, names).map_or(String::new(), |(file, line)| {
-            format!("file={},{}", property(&file), line.map_or(String::new(), |line| format!("line={line},")))
-        });
+        let place = place(super::file_and_line(finding.position, names));
         writeln!(
             out,
             "::{command} {place}title={}::{}",
@@ -22,7 +20,18 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             data(&finding.narrative(names))
         )?;
     }
+    for entry in report.skipped.iter() {
+        let command = if report.is_failed_by(entry) { "error" } else { "warning" };
+        let place = place(super::file_and_line_of(entry));
+        writeln!(out, "::{command} {place}title={NOT_CHECKED}::{}", data(&super::narrative_of(entry)))?;
+    }
     writeln!(out, "{}: {}", report.verdict(), report.totals())
+}
+
+fn place(file_and_line: Option<(String, Option<u64>)>) -> String {
+    file_and_line.map_or(String::new(), |(file, line)| {
+        format!("file={},{}", property(&file), line.map_or(String::new(), |line| format!("line={line},")))
+    })
 }
 
 /// Keeps the text on its line, where it cannot start a command of its own.

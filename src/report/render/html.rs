@@ -37,6 +37,11 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         ]);
         writeln!(out, "{}{}", if index > 0 { "," } else { "" }, embedded(row))?;
     }
-    let about = json!({ "conforms": report.conforms(), "verdict": report.verdict(), "totals": report.totals(), "rules": Vec::from_iter(rules) });
+    let skipped: Vec<_> = report
+        .skipped
+        .iter()
+        .map(|entry| json!([entry.what, entry.why, entry.help, entry.place.as_ref().map(ToString::to_string)]))
+        .collect();
+    let about = json!({ "conforms": report.conforms(), "verdict": report.verdict(), "totals": report.totals(), "skipped": skipped, "rules": Vec::from_iter(rules) });
     write!(out, "],\"about\":{}}}{after}", embedded(about))
 }

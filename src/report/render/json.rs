@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use serde::{Deserialize, Serialize};
 
+use crate::input::{Place, Skipped};
 use crate::named::Named;
 use crate::rdf::{Names, TermId};
 use crate::report::{Finding, Report};
@@ -42,6 +43,43 @@ pub(in crate::report) struct Location<'a> {
     pub title: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+}
+
+/// An entry of the not-checked list.
+#[derive(Serialize, Deserialize)]
+pub(in crate::report) struct SkippedRecord {
+    what: String,
+    why: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    help: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    location: Option<SkippedLocation>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    blocks_verdict: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct SkippedLocation {
+    file: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    column: Option<u64>,
+}
+
+impl From<Skipped> for SkippedRecord {
+    fn from(Skipped { what, why, help, place, blocks_verdict }: Skipped) -> Self {
+        let location = place.map(|Place { file, line, column, .. }| SkippedLocation { file, line, column });
+        Self { what, why, help, location, blocks_verdict }
+    }
+}
+
+impl From<SkippedRecord> for Skipped {
+    fn from(SkippedRecord { what, why, help, location, blocks_verdict }: SkippedRecord) -> Self {
+        let place =
+            location.map(|SkippedLocation { file, line, column }| Place { file, line, column, source_line: None });
+        Self { what, why, help, place, blocks_verdict }
+    }
 }
 
 impl<'a> Record<'a> {
@@ -97,6 +135,13 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     if report.is_truncated {
         out.write_all(b"  \"truncated\": true,\n")?;
     }
+    // These two tell a reader, and `--merge`, whether the data or the list is why the run failed.
+    if report.is_strict && !report.skipped.is_empty() {
+        out.write_all(b"  \"strict\": true,\n")?;
+    }
+    if report.checked_part_conforms() && !report.conforms() {
+        out.write_all(b"  \"checked_part_conforms\": true,\n")?;
+    }
     if let Some(shard) = report.policy.shard {
         let prefixes: serde_json::Value = report.sections.iter().flat_map(|section| section.prefixes.iter()).collect();
         let triples: usize = report.sections.iter().map(|section| section.triples).sum();
@@ -107,12 +152,16 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     if report.sections.iter().any(|section| section.name.is_some()) {
         out.write_all(b"  \"files\": ")?;
-        let file = |(section, passes): (&crate::report::Section, _)| serde_json::json!({ "file": section.name, "conforms": passes, "checked": section.results.checked });
+        let file = |(section, passes): (&crate::report::Section, &bool)| serde_json::json!({ "file": section.name, "conforms": *passes && !section.is_incomplete, "checked": section.results.checked });
         write_array(out, report.sections.iter().zip(&report.passes).map(file))?;
         out.write_all(b",\n")?;
     }
     out.write_all(b"  \"results\": ")?;
     write_array(out, report.findings().map(|(finding, names)| Record::new(finding, names)))?;
+    if !report.skipped.is_empty() {
+        out.write_all(b",\n  \"skipped\": ")?;
+        write_array(out, report.skipped.iter().cloned().map(SkippedRecord::from))?;
+    }
     out.write_all(b"\n}\n")
 }
 

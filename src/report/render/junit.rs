@@ -1,8 +1,8 @@
-//! JUnit XML: a suite for each graph, and a case for each result.
+//! JUnit XML: a suite for each graph, and a case for each result. What was not checked is a suite of its own.
 
 use std::io::{self, Write};
 
-use crate::input::markup_text as escaped;
+use crate::input::{NOT_CHECKED, markup_text as escaped};
 use crate::named::Named;
 use crate::report::{Report, Section};
 
@@ -20,11 +20,14 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     };
     let sections = || report.sections.iter().zip(&report.passes);
     let [tests, failures] = sections().map(counts).fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+    let unchecked = UncheckedCases::of(report);
+    let tests = tests + report.skipped.len();
+    let failures = failures + unchecked.failures;
     writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
     writeln!(
         out,
         "<testsuites name=\"shapekit\" tests=\"{tests}\" failures=\"{failures}\" errors=\"{}\">",
-        report.unread
+        report.unread + unchecked.errors
     )?;
     for (section, passes) in sections() {
         let ([tests, failures], name, names) =
@@ -32,13 +35,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         writeln!(out, "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">")?;
         for finding in &section.results.findings {
             let (principal, text) = (finding.principal(), escaped(&finding.narrative(names)));
-            let place = super::file_and_line(finding.position, names).map_or(String::new(), |(file, line)| {
-                format!(
-                    " file=\"{}\"{}",
-                    escaped(&file),
-                    line.map_or(String::new(), |line| format!(" line=\"{line}\""))
-                )
-            });
+            let place = place(super::file_and_line(finding.position, names));
             writeln!(
                 out,
                 "    <testcase classname=\"{}\" name=\"{}\"{place}>",
@@ -67,5 +64,50 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         }
         writeln!(out, "  </testsuite>")?;
     }
+    if !report.skipped.is_empty() {
+        write_not_checked(out, report, unchecked)?;
+    }
     writeln!(out, "</testsuites>")
+}
+
+/// How many entries of the not-checked list count as each of JUnit's outcomes.
+struct UncheckedCases {
+    errors: usize,
+    failures: usize,
+    skipped: usize,
+}
+
+impl UncheckedCases {
+    fn of(report: &Report) -> Self {
+        let errors = report.skipped.blocking().count();
+        let failing = report.skipped.iter().filter(|entry| report.is_failed_by(entry)).count();
+        Self { errors, failures: failing - errors, skipped: report.skipped.len() - failing }
+    }
+}
+
+fn write_not_checked(out: &mut dyn Write, report: &Report, cases: UncheckedCases) -> io::Result<()> {
+    let UncheckedCases { errors, failures, skipped } = cases;
+    writeln!(
+        out,
+        "  <testsuite name=\"{NOT_CHECKED}\" tests=\"{}\" failures=\"{failures}\" errors=\"{errors}\" skipped=\"{skipped}\">",
+        report.skipped.len()
+    )?;
+    for entry in report.skipped.iter() {
+        let outcome = match (entry.blocks_verdict, report.is_strict) {
+            (true, _) => "error",
+            (false, true) => "failure",
+            (false, false) => "skipped",
+        };
+        let place = place(super::file_and_line_of(entry));
+        writeln!(out, "    <testcase classname=\"{NOT_CHECKED}\" name=\"{}\"{place}>", escaped(&entry.what))?;
+        writeln!(out, "      <{outcome} message=\"{}\"/>", escaped(&super::narrative_of(entry)))?;
+        writeln!(out, "    </testcase>")?;
+    }
+    writeln!(out, "  </testsuite>")
+}
+
+fn place(file_and_line: Option<(String, Option<u64>)>) -> String {
+    file_and_line.map_or(String::new(), |(file, line)| {
+        format!(" file=\"{}\"{}", escaped(&file), line.map_or(String::new(), |line| format!(" line=\"{line}\"")))
+    })
 }

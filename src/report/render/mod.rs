@@ -17,7 +17,7 @@ use indexmap::IndexMap;
 
 use super::run::Measure;
 use super::{Report, Severity};
-use crate::input::{Location, counted, grouped};
+use crate::input::{Location, Skipped, counted, grouped};
 use crate::named::{Named, named_enum};
 use crate::rdf::{Names, Position, Syntax};
 
@@ -41,9 +41,11 @@ named_enum! {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Style {
     pub color: bool,
-    /// List every finding of a group in the text report.
+    /// List every finding and every entry of a group in the text report.
     pub verbose: bool,
 }
+
+const INCOMPLETE: &str = "incomplete";
 
 fn verdict(passes: bool, checked: usize) -> &'static str {
     match (passes, checked) {
@@ -56,8 +58,24 @@ fn verdict(passes: bool, checked: usize) -> &'static str {
 /// A local file as CI systems want it: relative to the working directory, with forward slashes.
 fn file_and_line(position: Position, names: Names<'_>) -> Option<(String, Option<u64>)> {
     let (Location::Path(path), line) = names.graph.origins.location(position)? else { return None };
+    Some((relative(path), line))
+}
+
+/// Like [`file_and_line`], for an entry of the not-checked list.
+fn file_and_line_of(entry: &Skipped) -> Option<(String, Option<u64>)> {
+    let place = entry.place.as_ref().filter(|place| place.file != Location::Stdin.to_string())?;
+    let Location::Path(path) = Location::from_argument(&place.file) else { return None };
+    Some((relative(&path), place.line))
+}
+
+/// The entry without its place, for a format that has fields for that.
+fn narrative_of(entry: &Skipped) -> String {
+    entry.to_diagnostic().at(None).with_help_inline()
+}
+
+fn relative(path: &std::path::Path) -> String {
     let here = path.is_absolute().then(std::env::current_dir).and_then(Result::ok).unwrap_or_else(|| ".".into());
-    Some((path.strip_prefix(here).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"), line))
+    path.strip_prefix(here).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 impl Report {
@@ -78,7 +96,12 @@ impl Report {
     }
 
     fn verdict(&self) -> &'static str {
-        if self.unread > 0 { "incomplete" } else { verdict(self.conforms(), self.checked()) }
+        let fails_by_the_list_alone = self.checked_part_conforms() && !self.conforms();
+        if !self.has_verdict() || fails_by_the_list_alone {
+            INCOMPLETE
+        } else {
+            verdict(self.conforms(), self.checked())
+        }
     }
 
     /// `2 violations on 1 node; 5 checks on 40 triples`.
@@ -105,6 +128,10 @@ impl Report {
             (nodes > 0).then(|| format!("{} on {}", faults.join(", "), counted(nodes, "node"))),
             (self.known > 0).then(|| format!("{} known from the baseline", grouped(self.known))),
             (self.unread > 0).then(|| format!("{} not checked", counted(self.unread, "file"))),
+            (!self.skipped.is_empty()).then(|| {
+                let consequence = if self.is_strict { ", which --strict does not allow" } else { "" };
+                format!("{} not checked{consequence}", counted(self.skipped.len(), "thing"))
+            }),
             self.policy.shard.map(|shard| format!("shard {shard}")),
             self.is_truncated.then(|| "stopped at --max-results".to_owned()),
             Some(work),

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, NamedNode};
 
 use crate::rdf::write::{self, Object, path_object, sh};
@@ -18,6 +18,10 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io:
     // SHACL defines it by the results alone, whichever severity fails the run.
     writer.property(&sh("conforms"), &Literal::from(report.conforms() && first.is_none()).into())?;
     report.findings().try_for_each(|(finding, names)| writer.property(&sh("result"), &result(finding, names)))?;
+    // SHACL has no term for these, and an sh:result would say that the data is at fault.
+    for entry in report.skipped.iter() {
+        writer.property(&rdfs::COMMENT.into(), &Literal::from(entry.sentence()).into())?;
+    }
     writer.finish()
 }
 

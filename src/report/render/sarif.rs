@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::json::write_array;
+use crate::input::Skipped;
 use crate::rdf::{Names, Position};
 use crate::report::{Finding, Report, Severity};
 
@@ -23,11 +24,12 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         out,
         "{{\n  \"$schema\": \"https://json.schemastore.org/sarif-2.1.0.json\",\n  \"version\": \"2.1.0\",\n  \"runs\": [{{"
     )?;
-    write!(
-        out,
-        "  \"tool\": {tool},\n  \"invocations\": [{{\"executionSuccessful\": {}}}],\n  \"results\": ",
-        report.unread == 0
-    )?;
+    write!(out, "  \"tool\": {tool},\n  \"invocations\": [{{\"executionSuccessful\": {}", report.has_verdict())?;
+    if !report.skipped.is_empty() {
+        out.write_all(b", \"toolExecutionNotifications\": ")?;
+        write_array(out, report.skipped.iter().map(|entry| notification(entry, report)))?;
+    }
+    out.write_all(b"}],\n  \"results\": ")?;
     let result = |(finding, names): (&Finding, Names<'_>)| {
         let level = match finding.rule.severity {
             Severity::Violation => "error",
@@ -50,6 +52,14 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     writeln!(out, "\n  }}]\n}}")
 }
 
+fn notification(entry: &Skipped, report: &Report) -> Value {
+    json!({
+        "level": if report.is_failed_by(entry) { "error" } else { "warning" },
+        "message": text(&super::narrative_of(entry)),
+        "locations": Vec::from_iter(super::file_and_line_of(entry).map(physical_location)),
+    })
+}
+
 fn rule_id(finding: &Finding) -> String {
     format!("{}/{}", finding.principal().rule.shape_label, finding.principal().rule.constraint_label)
 }
@@ -60,10 +70,13 @@ fn text(plain: &str) -> Value {
 }
 
 fn physical(position: Position, names: Names<'_>) -> Option<Value> {
-    let (file, line) = super::file_and_line(position, names)?;
+    super::file_and_line(position, names).map(physical_location)
+}
+
+fn physical_location((file, line): (String, Option<u64>)) -> Value {
     let uri = crate::input::percent_encoded(&file, "/");
     let mut physical =
         json!({ "artifactLocation": { "uri": if uri.starts_with('/') { format!("file://{uri}") } else { uri } } });
     line.inspect(|line| physical["region"] = json!({ "startLine": line }));
-    Some(json!({ "physicalLocation": physical }))
+    json!({ "physicalLocation": physical })
 }

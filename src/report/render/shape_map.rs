@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use crate::input::NOT_CHECKED;
 use crate::report::Report;
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
@@ -15,5 +16,5 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         let (negation, end) = (if verdict.holds { "" } else { "!" }, if verdicts.peek().is_some() { "," } else { "" });
         writeln!(out, "{}@{negation}{shape}{end}", terms.term(verdict.node))?;
     }
-    Ok(())
+    report.skipped.write_comments(out, "#", NOT_CHECKED)
 }

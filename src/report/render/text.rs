@@ -8,7 +8,7 @@ use anstyle::AnsiColor;
 use indexmap::IndexMap;
 
 use super::Style;
-use crate::input::{counted, grouped, printable};
+use crate::input::{NOT_CHECKED, counted, grouped, printable};
 use crate::named::Named;
 use crate::rdf::{Names, Position};
 use crate::report::{Finding, Report, Rule, Severity};
@@ -21,6 +21,7 @@ type Map<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
 pub(super) fn write(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
     let mut page = Page { out, style };
     alike(report).iter().try_for_each(|group| page.group(group))?;
+    page.not_checked(report)?;
     page.totals(report)
 }
 
@@ -143,14 +144,34 @@ impl Page<'_> {
         Ok(())
     }
 
+    fn not_checked(&mut self, report: &Report) -> io::Result<()> {
+        for line in report.skipped.lines(NOT_CHECKED, self.style.verbose) {
+            match line.strip_prefix(NOT_CHECKED) {
+                Some(cause) => {
+                    let heading = self.paint(color_of(Severity::Warning), NOT_CHECKED);
+                    writeln!(self.out, "{heading}{}", self.paint(Self::STRONG, cause))?;
+                }
+                None => writeln!(self.out, "{line}")?,
+            }
+        }
+        if report.skipped.is_empty() { Ok(()) } else { writeln!(self.out) }
+    }
+
     fn totals(&mut self, report: &Report) -> io::Result<()> {
         for (section, passes) in report.sections.iter().zip(&report.passes) {
-            if let Some(name) = section.name.as_ref().filter(|_| !passes || self.style.verbose) {
-                writeln!(self.out, "{}: {}", printable(name), super::verdict(*passes, section.results.checked))?;
+            if let Some(name) = section.name.as_ref().filter(|_| !passes || section.is_incomplete || self.style.verbose)
+            {
+                let verdict = if *passes && section.is_incomplete {
+                    super::INCOMPLETE
+                } else {
+                    super::verdict(*passes, section.results.checked)
+                };
+                writeln!(self.out, "{}: {verdict}", printable(name))?;
             }
         }
         let color = match (report.conforms(), report.checked()) {
             (true, 0) => color_of(Severity::Warning),
+            (true, _) if !report.skipped.is_empty() => color_of(Severity::Warning),
             (true, _) => AnsiColor::Green.on_default().bold(),
             (false, _) => color_of(Severity::Violation),
         };

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::api::parsed;
 use super::{Answer, Failure, State, reply};
-use crate::input::{Diagnostic, Opener, Result, Warnings};
+use crate::input::{Diagnostic, Opener, Result, Skipped, Warnings};
 use crate::rdf::Syntax;
 use crate::rdf::read::{Environment, ReadOptions};
 use crate::rdf::write::write_graph;
@@ -114,6 +114,7 @@ pub(super) async fn validate(shared: State, body: Bytes) -> Answer {
         let (mut outcome, warnings) = (Outcome::default(), Warnings::default());
         outcome.valid = trial.convert(&mut outcome, &warnings).is_some();
         outcome.warnings = warnings.take().iter().map(Diagnostic::with_help_inline).collect();
+        outcome.warnings.extend(warnings.take_skipped().iter().map(Skipped::sentence));
         json!(outcome)
     })
     .await
