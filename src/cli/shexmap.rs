@@ -116,6 +116,9 @@ pub(crate) struct TargetArgs {
     /// The result's syntax [default: from the extension of -o, else turtle]
     #[arg(short, long, value_name = "FORMAT", value_parser = choice::<Syntax>(), ignore_case = true)]
     pub result_format: Option<Syntax>,
+    /// Exit 1 if a value is not carried over, or an action is not run
+    #[arg(long)]
+    pub strict: bool,
 }
 
 #[derive(Debug, Args)]

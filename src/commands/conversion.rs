@@ -6,15 +6,12 @@ use super::base::CommandContext;
 use super::loading::{self, Loaded};
 use crate::cli::ConversionArgs;
 use crate::convert::{self, Diagram, Notation};
-use crate::input::Warnings;
+use crate::input::{NOT_CARRIED_OVER, Warnings};
 use crate::language::ShaclFormat;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
 use crate::shacl::Shapes;
 use crate::shex::{Document, ShexSyntax};
-
-/// The heading of the not-checked list where a schema is printed.
-const NOT_CARRIED_OVER: &str = "not carried over";
 
 pub(super) fn write_shacl(
     context: &mut CommandContext,
@@ -75,8 +72,9 @@ pub(super) fn write_diagram(context: &mut CommandContext, diagram: &Diagram, not
     write_with_list(context, Some(mark), |out| diagram.write(out, notation))
 }
 
+/// N-Triples gets none, since scripts count and sort its lines as triples.
 fn comment_mark(syntax: Syntax) -> Option<&'static str> {
-    (!matches!(syntax, Syntax::JsonLd | Syntax::RdfXml)).then_some("#")
+    (syntax == Syntax::Turtle).then_some("#")
 }
 
 /// Prints the not-checked list and writes the result. If its syntax has line comments, the list ends it too.

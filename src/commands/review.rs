@@ -37,7 +37,7 @@ impl Review {
         if let Some([errors, warnings]) = self.check {
             warnings.iter().for_each(|warning| context.messages.print(Level::Warning, warning));
             errors.iter().for_each(|error| context.messages.print(Level::Error, error));
-            context.found_faults = !errors.is_empty();
+            context.found_faults |= !errors.is_empty();
             lines.push(format!(
                 "{}: {}, {}",
                 printable(&self.name),

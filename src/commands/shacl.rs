@@ -43,6 +43,7 @@ impl Command for ShaclCommand {
             let (blocking, skipped): (Vec<_>, Vec<_>) =
                 context.warnings.take_skipped().into_iter().partition(|entry| entry.blocks_verdict);
             context.fail_with(blocking.iter().map(Skipped::to_diagnostic).collect())?;
+            context.found_faults |= context.is_strict && !skipped.is_empty();
             context.warnings.extend(skipped.iter().map(Skipped::to_diagnostic));
             review.check = Some([errors, context.warnings.take()]);
         }

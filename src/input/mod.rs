@@ -19,7 +19,7 @@ pub(crate) use containment::{contain_panic, is_panic_contained};
 pub(crate) use diagnostic::{Diagnostic, Halt, Place, Result, Warnings};
 pub(crate) use fetch::{http_client, root_cause};
 pub(crate) use location::Location;
-pub(crate) use not_checked::{NOT_CHECKED, NotChecked, Skipped};
+pub(crate) use not_checked::{NOT_CARRIED_OVER, NOT_CHECKED, NotChecked, Skipped};
 pub(crate) use opener::{Input, Mapping, Opener, Progress};
 pub(crate) use recognize::{has_shexc_marks, is_plainly_shexc};
 pub(crate) use wording::{

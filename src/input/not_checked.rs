@@ -26,6 +26,16 @@ impl Skipped {
         Self { what: what.into(), why: why.into(), help: help.into(), place: None, blocks_verdict: false }
     }
 
+    /// The entry for an import that was not read because of `cause`.
+    pub fn import(iri: &str, cause: &Diagnostic) -> Self {
+        // Without the IRI in it, the advice is the same for all imports, and is shown once.
+        let help = match &cause.help {
+            Some(help) => help.replace(&format!("--resolve {iri}="), "--resolve URL="),
+            None => "correct the import, or name a local copy with --resolve URL=PATH".into(),
+        };
+        Self::new(format!("the import of <{iri}>"), cause.to_string(), help)
+    }
+
     pub fn at(self, place: impl Into<Option<Place>>) -> Self {
         Self { place: place.into(), ..self }
     }
@@ -52,6 +62,8 @@ impl Skipped {
 
 /// The heading of the list where data is checked.
 pub(crate) const NOT_CHECKED: &str = "not checked";
+/// The heading of the list where a schema or data is converted.
+pub(crate) const NOT_CARRIED_OVER: &str = "not carried over";
 
 /// The entries of one result, each once, in the order in which they came.
 #[derive(Debug, Default)]

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use shex_ast::SemAct;
 use url::Url;
 
-use super::{Additions, Compiled, Document, compact, compile, json, rdf};
+use super::{Additions, Compiled, Document, Lined, compact, compile, json, rdf};
 use crate::input::{self, Diagnostic, Input, Location, Place, Result, Skipped};
 use crate::language::SchemaFormat;
 use crate::rdf::read::{Environment, Loader, ReadOptions};
@@ -83,60 +83,57 @@ impl Reader<'_> {
 
     /// Appends to `documents` all that they import, each once.
     pub fn follow_imports(self, documents: &mut Vec<Document>) -> Result<()> {
-        self.import(documents, |_, error| Err(error))
+        self.import(documents, |importer, import, cause| {
+            // A mistake inside the imported document has a place of its own.
+            Err(if cause.place.is_some() { cause } else { import_failure(importer, import, cause) })
+        })
     }
 
     /// Like [`Self::follow_imports`], but an import that cannot be read is an entry of the not-checked list.
     pub fn follow_readable_imports(self, documents: &mut Vec<Document>) -> Result<()> {
-        self.import(documents, |iri, Diagnostic { message, place, help }| {
-            let entry = Skipped::new(format!("the import of <{iri}>"), message, help.unwrap_or_default());
-            self.0.warnings.skip(entry.at(place.map(|place| *place)));
+        self.import(documents, |importer, import, cause| {
+            let place = Place::of_line(&importer.location, import.line());
+            self.0.warnings.skip(Skipped::import(&import.item, &cause).at(place));
             Ok(())
         })
     }
 
-    /// The imports of one round are read in parallel. `on_failure` gets the IRI of each that cannot be.
-    fn import(self, documents: &mut Vec<Document>, on_failure: impl Fn(&str, Diagnostic) -> Result<()>) -> Result<()> {
+    /// The imports of one round are read in parallel. `on_failure` decides about each that cannot be.
+    fn import(
+        self,
+        documents: &mut Vec<Document>,
+        on_failure: impl Fn(&Document, &Lined<String>, Diagnostic) -> Result<()>,
+    ) -> Result<()> {
         let mut locations: HashSet<Location> = documents.iter().map(|document| document.location.identity()).collect();
         let (mut iris, mut done) = (HashSet::new(), 0);
         while done < documents.len() {
             let mut wanted = Vec::new();
             for importer in &documents[done..] {
                 for import in importer.imports.iter().filter(|import| iris.insert(import.item.clone())) {
-                    let failed = move |cause: Diagnostic| {
-                        let message =
-                            format!("cannot import {}: {}", importer.scope.abbreviate(&import.item), cause.message);
-                        Diagnostic { message, ..cause }.at(Place::of_line(&importer.location, import.line()))
-                    };
-                    let (location, base) = match self.locate(&import.item, importer) {
-                        Ok(found) => found,
-                        Err(cause) => {
-                            on_failure(&import.item, failed(cause))?;
-                            continue;
-                        }
-                    };
                     if locations.len() > MOST_IMPORTS {
-                        return Err(failed(Diagnostic::new(format!("the limit is {MOST_IMPORTS} imports"))));
+                        let cause = Diagnostic::new(format!("the limit is {MOST_IMPORTS} imports"));
+                        return Err(import_failure(importer, import, cause));
                     }
-                    if locations.insert(location.identity()) {
-                        wanted.push((location, base, failed));
+                    match self.locate(&import.item, importer) {
+                        Ok((location, _)) if !locations.insert(location.identity()) => {}
+                        Ok((location, base)) => wanted.push((importer, import, location, base)),
+                        Err(cause) => on_failure(importer, import, cause)?,
                     }
                 }
             }
-            let read: Vec<(String, Result<Document>)> = wanted
-                .into_par_iter()
-                .map(|(location, base, failed)| {
-                    let input = self.open(&location).map_err(failed);
-                    (base.clone(), input.and_then(|input| self.read(input, None, Some(base))))
-                })
+            let outcomes: Vec<Result<Document>> = wanted
+                .par_iter()
+                .map(|(_, _, location, base)| self.read(self.open(location)?, None, Some(base.clone())))
                 .collect();
-            done = documents.len();
-            for (iri, document) in read {
-                match document {
-                    Ok(document) => documents.push(document),
-                    Err(error) => on_failure(&iri, error)?,
+            let mut read = Vec::new();
+            for ((importer, import, ..), outcome) in wanted.into_iter().zip(outcomes) {
+                match outcome {
+                    Ok(document) => read.push(document),
+                    Err(cause) => on_failure(importer, import, cause)?,
                 }
             }
+            done = documents.len();
+            documents.append(&mut read);
         }
         Ok(())
     }
@@ -172,4 +169,9 @@ impl Reader<'_> {
             _ => Err(error),
         })
     }
+}
+
+fn import_failure(importer: &Document, import: &Lined<String>, cause: Diagnostic) -> Diagnostic {
+    let message = format!("cannot import {}: {}", importer.scope.abbreviate(&import.item), cause.message);
+    Diagnostic { message, ..cause }.at(Place::of_line(&importer.location, import.line()))
 }

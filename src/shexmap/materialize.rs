@@ -13,7 +13,7 @@ use super::records::Records;
 use super::template::Template;
 use super::view::View;
 use crate::fixpoint::{Pair, ShapeId};
-use crate::input::{Diagnostic, Result, Warnings, counted, percent_encoded};
+use crate::input::{Diagnostic, Result, Skipped, Warnings, counted, percent_encoded};
 use crate::rdf::write::{GraphBuilder, turtle_term};
 use crate::rdf::{Dictionary, Graph, Names, Position, Prefixes, Scope, text_of};
 use crate::report::{self, Policy, Results, Target};
@@ -205,14 +205,15 @@ pub(crate) fn materialize(
         }
         left.into_iter().for_each(|binding| unused.entry(&binding.variable).or_insert((0, &binding.value)).0 += 1);
     }
-    warnings.extend(unused.into_iter().map(|(variable, (count, first))| {
+    for (variable, (count, first)) in unused {
         let first = crate::input::shortened(&turtle_term(first.as_ref(), &nodes.prefixes), 80).into_owned();
-        Diagnostic::new(format!(
-            "{} of {} went unused, such as {first}",
-            counted(count, "value"),
-            nodes.abbreviate(variable)
-        ))
-    }));
+        let what = format!("{} of {}, such as {first}", counted(count, "value"), nodes.abbreviate(variable));
+        warnings.skip(Skipped::new(
+            what,
+            "the target has no place for some values",
+            "widen the target's cardinalities, or map the variable there",
+        ));
+    }
     let is_of_use = |(_, namespace): &(&str, &str)| !namespace.starts_with(crate::shex::MAP_EXTENSION);
     let mut graph = builder.finish(target.scope().prefixes.iter().filter(is_of_use).collect::<Prefixes>());
     graph.origins = target.compiled.origins.clone();

@@ -44,6 +44,7 @@ fn converted(source: &str, target: &str, data: &str) -> String {
     let (graph, mut text) =
         (fill(&target, &trees, "", &[], &scope, &surroundings.warnings).unwrap().ok().unwrap(), Vec::new());
     assert_eq!(surroundings.warnings.take(), []);
+    assert_eq!(surroundings.warnings.take_skipped(), []);
     write_graph(&mut text, &graph, Syntax::Turtle).unwrap();
     String::from_utf8(text).unwrap()
 }

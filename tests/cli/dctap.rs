@@ -138,9 +138,9 @@ fn a_fault_cites_the_row_and_its_label() {
 }
 
 #[test]
-fn mistakes_are_warnings_that_name_their_cell() {
+fn mistakes_name_their_cell() {
     for (row, warning) in [
-        ("S,:p,,,,,ten,minInclusive", "row 2, valueConstraint (cell G2): \"ten\" is not a number"),
+        ("S,:p,,,,,ten,minInclusive", "is not checked\n   - <stdin>:2: row 2, valueConstraint (cell G2)"),
         ("S,:p,,,,,(a,pattern", "not a valid regular expression"),
         ("S,dtc:title", "the prefix dtc: is not known"),
         ("S,:p,,,thing", "no node type"),

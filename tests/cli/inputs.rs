@@ -180,7 +180,7 @@ fn documents_named_in_documents_need_permission() {
     sandbox
         .run(&format!("validate -s {server}/sly.ttl data.ttl --allow-network"))
         .exits(0)
-        .says("may not read local files");
+        .prints("may not read local files");
     sandbox.run(&format!("validate -s {server}/gone.ttl data.ttl")).exits(2).says("404");
 
     sandbox.file("d.jsonld", format!(r#"{{"@context": "{server}/context", "@type": "Person", "age": 200}}"#));

@@ -34,7 +34,8 @@ fn body(run: &Run) -> String {
 fn repeats_keep_their_values_together_and_see_outer_ones() {
     let target = ":S { :o { :who . %Map:{ :name %} ; :hi . %Map:{ :sys %} ; :lo . %Map:{ :dia %} } * }";
     let sandbox = maps(READINGS, target, ":x :name 'A' ; :r [ :sys 1 ], [ :dia 2 ], [ :sys 3 ; :dia 4 ] .");
-    let run = convert(&sandbox, "").says("1 value of :sys went unused, such as 1").says("1 value of :dia went unused");
+    convert(&sandbox, "--strict").exits(1);
+    let run = convert(&sandbox, "-q").exits(0).says("1 value of :sys, such as 1").says("1 value of :dia");
     assert_eq!(body(&run), r#":x :o [ :who "A" ; :hi 3 ; :lo 4 ] ."#);
 }
 

@@ -12,7 +12,7 @@ use job::Job;
 use super::base::{Command, CommandContext};
 use super::loading;
 use crate::cli::{CheckArgs, CoverageArgs, ListingFormat, ShexmapArgs, ShexmapSubcommand, TargetArgs};
-use crate::input::{Diagnostic, Location, Result};
+use crate::input::{Diagnostic, Location, NOT_CARRIED_OVER, Result};
 use crate::output::{Level, Output};
 use crate::rdf::read::Environment;
 use crate::rdf::write::write_graph;
@@ -64,6 +64,8 @@ impl Command for ShexmapCommand {
 
 fn deliver(context: &mut CommandContext, filled: Result<Graph, Report>, args: &TargetArgs) -> anyhow::Result<()> {
     let syntax = args.result_format.or(context.format_of_output()).unwrap_or(Syntax::Turtle);
+    context.is_strict = args.strict;
+    context.print_not_checked(NOT_CARRIED_OVER)?;
     match filled {
         Ok(graph) => Ok(write_graph(&mut context.writer, &graph, syntax)?),
         Err(report) => refuse(context, &report, "the result does not conform to the target"),

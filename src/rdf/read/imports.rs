@@ -69,15 +69,8 @@ pub(crate) fn follow_imports_for(
                 }
             }
         };
-        // Without the IRI in it, the advice is the same for all imports, and is shown once.
-        let help = cause
-            .help
-            .as_ref()
-            .map_or("correct the import, or name a local copy with --resolve URL=PATH".into(), |help| {
-                help.replace(&format!("--resolve {iri}="), "--resolve URL=")
-            });
-        let entry = Skipped::new(format!("the import of <{iri}>"), cause.to_string(), help);
-        loader.environment.warnings.skip(Skipped { blocks_verdict, ..entry.at(loader.origins.place(triple.position)) });
+        let entry = Skipped::import(&iri, &cause).at(loader.origins.place(triple.position));
+        loader.environment.warnings.skip(if blocks_verdict { entry.blocking_verdict() } else { entry });
     }
     Ok(())
 }
