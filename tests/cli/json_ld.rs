@@ -10,7 +10,12 @@ const VOCABULARY: &str = r#"{"@context": {"@vocab": "http://example.org/"}}"#;
 /// The triples of a document, with `http://example.org/` left out.
 fn triples(json: &str) -> Vec<String> {
     let run = Sandbox::new().pipe("shacl -s - -f jsonld -r ntriples", json).exits(0);
-    let mut lines: Vec<_> = run.stdout.lines().map(|line| line.replace("http://example.org/", "")).collect();
+    let mut lines: Vec<_> = run
+        .stdout
+        .lines()
+        .filter(|line| line.ends_with(" ."))
+        .map(|line| line.replace("http://example.org/", ""))
+        .collect();
     lines.sort();
     lines
 }
@@ -108,6 +113,35 @@ fn a_key_is_defined_only_where_its_context_holds() {
             "T": {"@id": "e:T", "@context": {"p": "e:p"}}, "map": {"@id": "e:map", "@container": "@index"}},
         "@id": "a", "@type": "T", "p": {"@id": "b", "p": "lost"}, "map": {"any": "kept"}}"#;
     assert_eq!(triples(json)[1..], ["<a> <map> \"kept\" .", "<a> <p> <b> ."]);
+}
+
+#[test]
+fn a_node_may_name_a_language() {
+    let json = r#"{"@language": "en", "@id": "http://example.org/a", "http://example.org/p": "x"}"#;
+    assert_eq!(triples(json), ["<a> <p> \"x\" ."]);
+}
+
+#[test]
+fn a_set_object_reads_as_its_array() {
+    for container in ["@list", "@graph"] {
+        let with = |value: &str| {
+            triples(&format!(
+                r#"{{"@context": {{"p": {{"@id": "urn:p", "@container": "{container}"}}}}, "p": {value}}}"#
+            ))
+        };
+        assert_eq!(with(r#"{"@set": [{"urn:q": 1}]}"#), with(r#"[{"urn:q": 1}]"#));
+    }
+}
+
+#[test]
+fn what_the_parser_cannot_read_is_a_plain_error() {
+    for (container, value, cause) in [
+        ("@id", r#"[{"urn:q": {}}]"#, "an array of objects"),
+        ("@graph", r#"{"@list": [1]}"#, "cannot read this document"),
+    ] {
+        let json = format!(r#"{{"@context": {{"p": {{"@id": "urn:p", "@container": "{container}"}}}}, "p": {value}}}"#);
+        Sandbox::new().pipe("shacl -s - -f jsonld", json).exits(2).says(cause);
+    }
 }
 
 #[test]

@@ -60,7 +60,10 @@ pub(super) struct Term {
     /// The `@id` or `@reverse`, as it is written.
     pub target: Option<String>,
     pub is_null: bool,
+    pub is_prefix: bool,
     pub is_json: bool,
+    /// Each value is the content of a graph.
+    pub holds_graphs: bool,
     pub map: Option<MapKind>,
     pub scoped: Option<LocalContext>,
 }
@@ -125,10 +128,9 @@ impl ActiveContext {
             return self.meaning_of_term(term);
         }
         let has_vocabulary = || self.layers.iter().rev().find_map(|layer| layer.sets_vocabulary) == Some(true);
+        let is_prefix = |name| self.term(name).is_some_and(|term| term.is_prefix);
         match name.split_once(':') {
-            Some((prefix, rest)) if rest.starts_with("//") || is_scheme(prefix) || self.term(prefix).is_some() => {
-                Meaning::Iri
-            }
+            Some((prefix, rest)) if rest.starts_with("//") || is_scheme(prefix) || is_prefix(prefix) => Meaning::Iri,
             Some((prefix, _)) if !prefix.is_empty() => Meaning::UnknownPrefix,
             _ if has_vocabulary() => Meaning::Iri,
             _ => Meaning::Undefined,

@@ -176,11 +176,16 @@ impl<'a> ContextLoader<'a> {
             "@type" => Some(MapKind::Type),
             _ => None,
         };
+        let containers = as_list(&definition["@container"]);
+        // It may also be the name of another prefix, which has no colon.
+        let is_namespace = |iri: &str| iri.ends_with([':', '/', '?', '#', '[', ']', '@']) || !iri.contains(':');
         Ok(Term {
             target: target.as_str().map(str::to_owned),
             is_null: target.is_null(),
+            is_prefix: definition.as_str().is_some_and(is_namespace) || definition["@prefix"] == true,
+            holds_graphs: containers.iter().any(|container| container == "@graph"),
             is_json: definition["@type"] == "@json",
-            map: as_list(&definition["@container"]).iter().find_map(map_kind),
+            map: containers.iter().find_map(map_kind),
             scoped: definition.get("@context").map(|scoped| self.local_context(scoped, origin)).transpose()?,
         })
     }

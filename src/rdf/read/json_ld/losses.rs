@@ -49,8 +49,8 @@ impl Cause {
             ),
             Self::UnknownPrefix => (
                 "prefix",
-                "the @context does not define it, so JSON-LD does not expand the names that have it",
-                "define the prefix in the @context",
+                "the @context does not define it as a prefix, so JSON-LD does not expand the names that have it",
+                "define it in the @context as an IRI that ends in / or #, or give it \"@prefix\": true",
             ),
             Self::ValueWithoutProperty => {
                 ("value", "it belongs to no property, so JSON-LD drops it", "put it under a key of a node")

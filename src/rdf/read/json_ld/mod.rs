@@ -41,8 +41,8 @@ pub(super) fn read(
     let origin = Origin { base: scope.base.as_ref().map(|base| base.as_str().to_owned()), referrer: location.clone() };
     let findings = prescan::scan(&name, &text, &origin, &mut contexts)?;
     findings.losses.report(&name, &text, environment.warnings);
-    for member in findings.dropped_members {
-        json::blank_out(&mut text[member]);
+    for bytes in findings.hidden {
+        json::blank_out(&mut text[bytes]);
     }
 
     let contexts = AssertUnwindSafe(Arc::new(contexts.into_texts()));

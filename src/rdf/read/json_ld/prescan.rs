@@ -16,8 +16,8 @@ use crate::input::{Diagnostic, Place, Result};
 #[derive(Default)]
 pub(super) struct Findings {
     pub losses: Losses,
-    /// The bytes of members that the parser must not see, each with one of the commas beside it.
-    pub dropped_members: Vec<Range<usize>>,
+    /// The bytes that the parser must not see. What is left is still JSON.
+    pub hidden: Vec<Range<usize>>,
 }
 
 /// Also loads every context that the document uses.
@@ -34,9 +34,11 @@ const INVALID: &str = "this is not valid JSON-LD: ";
 /// What a value stands under.
 #[derive(Clone, Copy, Default)]
 struct Holder<'a> {
+    /// If not, only nodes count here: at the top, and in a graph.
     is_property: bool,
     scoped: Option<&'a LocalContext>,
     is_map: bool,
+    is_array: bool,
 }
 
 struct Prescan<'a, 'b> {
@@ -50,7 +52,12 @@ struct Prescan<'a, 'b> {
 impl<'a> Prescan<'a, '_> {
     fn element(&mut self, value: &'a RawValue, context: &ActiveContext, holder: Holder<'_>) -> Result<()> {
         match value.get().as_bytes()[0] {
-            b'[' => self.items(value)?.into_iter().try_for_each(|item| self.element(item, context, holder)),
+            b'[' => {
+                for item in self.items(value)? {
+                    self.element(item, context, Holder { is_array: true, ..holder })?;
+                }
+                Ok(())
+            }
             b'{' => self.object(value, context, holder),
             _ => {
                 if !holder.is_property {
@@ -78,6 +85,10 @@ impl<'a> Prescan<'a, '_> {
             context = Cow::Owned(self.apply(&context, &local, true, member.value)?);
         }
 
+        if !holder.is_array && members.len() == 1 && has(&context, "@set") {
+            self.unwrap_set(object, members[0].value);
+        }
+
         // Step 11: types bring their own contexts, in the order of their names.
         let mut types = Vec::new();
         for member in members.iter().filter(|member| context.meaning(&member.key) == Meaning::Keyword("@type")) {
@@ -100,24 +111,44 @@ impl<'a> Prescan<'a, '_> {
     fn keys(&mut self, members: &[Member<'a>], context: &ActiveContext, holder: Holder<'_>) -> Result<()> {
         let meanings: Vec<Meaning> = members.iter().map(|member| context.meaning(&member.key)).collect();
         let is_node = meanings.iter().any(|meaning| matches!(meaning, Meaning::Iri | Meaning::UnknownPrefix));
-        for (member, meaning) in members.iter().zip(&meanings) {
-            match *meaning {
-                Meaning::Undefined => self.lose_member(Cause::UndefinedKey, member),
-                Meaning::Reserved => self.lose_member(Cause::ReservedWord, member),
-                Meaning::Null => {}
-                Meaning::Keyword("@value" | "@language" | "@direction") if is_node => {
-                    self.lose_member(Cause::MisplacedKeyword, member);
+        let mut is_dropped = vec![false; members.len()];
+        for (index, member) in members.iter().enumerate() {
+            let cause = match meanings[index] {
+                Meaning::Undefined => Cause::UndefinedKey,
+                Meaning::Reserved => Cause::ReservedWord,
+                Meaning::Keyword("@language" | "@direction") if is_node => Cause::MisplacedKeyword,
+                Meaning::Keyword("@value") if is_node => {
+                    let message = format!("{INVALID}an object with @value may have no properties");
+                    return Err(Diagnostic::new(message).at(self.place(member.written_key)));
                 }
-                Meaning::Keyword(keyword) => self.keyword(keyword, member, context, holder)?,
-                Meaning::Iri => self.property(member.value, context.term(&member.key), context)?,
-                Meaning::UnknownPrefix => {
-                    self.lose_prefix(&member.key, member.written_key);
-                    self.property(member.value, None, context)?;
+                meaning => {
+                    self.kept_member(member, meaning, context, holder)?;
+                    continue;
                 }
-            }
+            };
+            self.lose_member(cause, member);
+            is_dropped[index] = true;
         }
-        self.drop_undefined(members, &meanings);
+        self.hide_members(members, &is_dropped);
         Ok(())
+    }
+
+    fn kept_member(
+        &mut self,
+        member: &Member<'a>,
+        meaning: Meaning,
+        context: &ActiveContext,
+        holder: Holder<'_>,
+    ) -> Result<()> {
+        match meaning {
+            Meaning::Keyword(keyword) => self.keyword(keyword, member, context, holder),
+            Meaning::Iri => self.property(member.value, context.term(&member.key), context),
+            Meaning::UnknownPrefix => {
+                self.lose_prefix(&member.key, member.written_key);
+                self.property(member.value, None, context)
+            }
+            _ => Ok(()),
+        }
     }
 
     fn keyword(
@@ -135,7 +166,7 @@ impl<'a> Prescan<'a, '_> {
             "@reverse" | "@nest" => {
                 let scoped = context.term(&member.key).and_then(|term| term.scoped.as_ref());
                 // Their members are more properties of the same node, so its type's context still holds.
-                self.element(value, context, Holder { is_property: true, scoped, is_map: true })?;
+                self.element(value, context, Holder { is_property: true, scoped, is_map: true, is_array: false })?;
             }
             "@id" => {
                 if let Some(id) = json::string(value).filter(|id| context.meaning(id) == Meaning::Reserved) {
@@ -149,12 +180,20 @@ impl<'a> Prescan<'a, '_> {
     }
 
     fn property(&mut self, value: &'a RawValue, term: Option<&Term>, context: &ActiveContext) -> Result<()> {
-        let holder = Holder { is_property: true, scoped: term.and_then(|term| term.scoped.as_ref()), is_map: false };
-        match term.and_then(|term| term.map).filter(|_| value.get().starts_with('{')) {
-            _ if term.is_some_and(|term| term.is_json) => Ok(()),
-            None => self.element(value, context, holder),
-            Some(MapKind::Language) => Ok(()),
-            Some(kind) => self.map(value, kind, context, Holder { is_map: true, ..holder }),
+        let plain = Term::default();
+        let term = term.unwrap_or(&plain);
+        let holder = Holder { is_property: !term.holds_graphs, scoped: term.scoped.as_ref(), ..Holder::default() };
+        match term.map {
+            _ if term.is_json => Ok(()),
+            Some(MapKind::Language) if is_object(value) => Ok(()),
+            Some(kind) if is_object(value) => self.map(value, kind, context, Holder { is_map: true, ..holder }),
+            // The parser would take each of these nodes for a map.
+            Some(MapKind::Id | MapKind::Type) if self.items(value)?.into_iter().any(is_object) => {
+                Err(Diagnostic::new("an array of objects is not read under a key whose @container is @id or @type")
+                    .help("write the nodes as a map, or write the key as a full IRI")
+                    .at(self.place(value)))
+            }
+            _ => self.element(value, context, holder),
         }
     }
 
@@ -185,10 +224,9 @@ impl<'a> Prescan<'a, '_> {
     }
 
     /// A dropped member takes the comma after it along, or the one before it if no kept member follows.
-    fn drop_undefined(&mut self, members: &[Member<'a>], meanings: &[Meaning]) {
-        let is_dropped = |meaning: &Meaning| matches!(meaning, Meaning::Undefined | Meaning::Reserved);
-        let last_kept = meanings.iter().rposition(|meaning| !is_dropped(meaning));
-        for (index, member) in members.iter().enumerate().filter(|(index, _)| is_dropped(&meanings[*index])) {
+    fn hide_members(&mut self, members: &[Member<'a>], is_dropped: &[bool]) {
+        let last_kept = is_dropped.iter().rposition(|is_dropped| !is_dropped);
+        for (index, member) in members.iter().enumerate().filter(|(index, _)| is_dropped[*index]) {
             let start = self.span(member.written_key).start;
             let end = self.span(member.value).end;
             let bytes = match index.checked_sub(1) {
@@ -196,7 +234,16 @@ impl<'a> Prescan<'a, '_> {
                 Some(previous) => self.span(members[previous].value).end..end,
                 None => start..end,
             };
-            self.findings.dropped_members.push(bytes);
+            self.findings.hidden.push(bytes);
+        }
+    }
+
+    /// `{"@set": […]}` means the array, but the parser does not apply a list or graph container to it.
+    fn unwrap_set(&mut self, object: &RawValue, content: &RawValue) {
+        if content.get().starts_with('[') {
+            let outer = self.span(object);
+            let inner = self.span(content);
+            self.findings.hidden.extend([outer.start..inner.start, inner.end..outer.end]);
         }
     }
 
@@ -247,6 +294,10 @@ impl<'a> Prescan<'a, '_> {
     fn place(&self, value: &RawValue) -> Place {
         Place::in_text(self.name, self.text.as_bytes(), self.span(value).start)
     }
+}
+
+fn is_object(value: &RawValue) -> bool {
+    value.get().starts_with('{')
 }
 
 fn says_nothing(value: &RawValue) -> bool {
