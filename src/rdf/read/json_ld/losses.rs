@@ -117,7 +117,9 @@ impl Loss {
         // The parser gives no places, and a base or a prefix may have supplied the start of an IRI.
         let last_step = self.name.rsplit(['/', '#']).next().filter(|step| !step.is_empty());
         let find = |ending: &str| memmem::find(text, format!("{ending}\"").as_bytes());
-        let offset = self.offset.or_else(|| find(&format!("\"{}", self.name))).or_else(|| find(last_step?));
+        let search = || find(&format!("\"{}", self.name)).or_else(|| find(last_step?));
+        // A keyword that is misused as an IRI also stands in many right places.
+        let offset = if self.name.starts_with('@') { self.offset } else { self.offset.or_else(search) };
         let place = offset.map_or_else(|| Place::file(file), |offset| Place::in_text(file, text, offset));
         Place { source_line: place.source_line.filter(|line| line.len() <= LONGEST_QUOTED_LINE), ..place }
     }
