@@ -76,7 +76,7 @@ pub fn shaclc(bytes: &[u8]) {
         let mut loader = Loader::new(environment);
         let document = shacl::compact::read(&mut loader, input(bytes)?, &ReadOptions::default())?;
         let graph = loader.into_graph(vec![document]);
-        let shapes = Shapes::read(&graph, &Scope::default(), environment.warnings);
+        let shapes = Shapes::read(&graph, &Scope::default());
         crate::convert::shacl_to_compact(&graph, &shapes);
         shapes.require_sound(&graph.origins)
     });

@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use super::base::CommandContext;
-use super::loading::{self, Loaded};
+use super::loading::Loaded;
 use crate::cli::ConversionArgs;
 use crate::convert::{self, Diagram, Notation};
-use crate::input::{NOT_CARRIED_OVER, Warnings};
+use crate::input::NOT_CARRIED_OVER;
 use crate::language::ShaclFormat;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
@@ -20,7 +20,7 @@ pub(super) fn write_shacl(
     args: &ConversionArgs,
 ) -> anyhow::Result<()> {
     let graph = &schema.graph;
-    let shapes = || Shapes::read(graph, &schema.scope, &Warnings::default());
+    let shapes = || Shapes::read(graph, &schema.scope);
     match format {
         ShaclFormat::Summary => write_with_list(context, None, |out| shapes().write_summary(out, graph)),
         ShaclFormat::Turtle => write_rdf(context, graph, Syntax::Turtle),
@@ -36,7 +36,8 @@ pub(super) fn write_shacl(
         }
         ShaclFormat::ShExC | ShaclFormat::ShExJ => {
             // What validation would not check, such as a misspelt term, is not in the result either.
-            let shapes = loading::runnable_shapes(context, schema);
+            let shapes = shapes();
+            shapes.report_omissions(shapes.ids(), graph, &context.warnings);
             let converted = convert::shacl_to_shex(graph, &shapes, &schema.scope);
             context.warnings.skip_all(converted.losses);
             match &args.shapemap_out {

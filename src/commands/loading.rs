@@ -11,7 +11,7 @@ use crate::language::SchemaFormat;
 use crate::output::Level;
 use crate::rdf::read::{Document, GraphChoice, Loader, ReadOptions};
 use crate::rdf::{Graph, Scope, Syntax};
-use crate::shacl::{self, Shapes};
+use crate::shacl;
 use crate::shex::ShapeMap;
 
 pub(super) const ACCEPT_ANY_SCHEMA: &str =
@@ -114,15 +114,6 @@ pub(super) fn shapes_documents(
     base: Option<&String>,
 ) -> Result<Vec<Document>> {
     inputs.into_iter().map(|input| shapes_document(loader, input, format, base)).collect()
-}
-
-/// The shapes, with a warning for each slip in them.
-pub(super) fn runnable_shapes(context: &CommandContext, schema: &Loaded) -> Shapes {
-    let shapes = Shapes::read(&schema.graph, &schema.scope, &context.warnings);
-    context.warnings.extend(
-        shapes.mistakes.iter().map(|(position, mistake)| mistake.clone().at(schema.graph.origins.place(*position))),
-    );
-    shapes
 }
 
 pub(super) fn profile(

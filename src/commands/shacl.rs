@@ -3,11 +3,11 @@ use super::conversion;
 use super::loading::{self, Loaded};
 use super::review::Review;
 use crate::cli::ShaclArgs;
-use crate::input::{Skipped, Warnings};
+use crate::input::Skipped;
 use crate::language::ShaclFormat;
 use crate::rdf::Syntax;
 use crate::rdf::read::{Environment, ImportsFor, Loader, follow_imports, follow_imports_for};
-use crate::shacl::Shapes;
+use crate::shacl::{Shapes, add_dash_definitions};
 
 pub(super) struct ShaclCommand(pub ShaclArgs);
 
@@ -38,8 +38,11 @@ impl Command for ShaclCommand {
             let (mut loader, mut documents) =
                 (Loader::extending(loader.terms.clone(), loader.origins.clone(), environment), documents.clone());
             follow_imports(&mut loader, &mut documents)?;
+            add_dash_definitions(&mut loader, &mut documents)?;
             let whole = Loaded::new(loader, documents);
-            let errors = Shapes::read(&whole.graph, &whole.scope, &context.warnings).lint(&whole.graph);
+            let shapes = Shapes::read(&whole.graph, &whole.scope);
+            let errors = shapes.lint(&whole.graph);
+            context.warnings.extend(shapes.unsupported_features(&whole.graph));
             let (blocking, skipped): (Vec<_>, Vec<_>) =
                 context.warnings.take_skipped().into_iter().partition(|entry| entry.blocks_verdict);
             context.fail_with(blocking.iter().map(Skipped::to_diagnostic).collect())?;
@@ -50,7 +53,7 @@ impl Command for ShaclCommand {
         if args.source.statistics {
             let own = Loader::extending(loader.terms.clone(), loader.origins.clone(), environment);
             let own = Loaded::new(own, documents.clone());
-            review.statistics = Some(Shapes::read(&own.graph, &own.scope, &Warnings::default()).statistics(&own.graph));
+            review.statistics = Some(Shapes::read(&own.graph, &own.scope).statistics(&own.graph));
         }
         let format =
             args.result_format.or(context.format_of_output()).or(file.result_format).unwrap_or(ShaclFormat::Summary);
@@ -59,6 +62,7 @@ impl Command for ShaclCommand {
             matches!(format, ShaclFormat::ShExC | ShaclFormat::ShExJ | ShaclFormat::Mermaid | ShaclFormat::Dot);
         if is_converted && review.prints_schema(args.result_format.is_some()) {
             follow_imports_for(ImportsFor::Conversion, &mut loader, &mut documents)?;
+            add_dash_definitions(&mut loader, &mut documents)?;
         }
         let schema = Loaded::new(loader, documents);
         if review.deliver(context, args.result_format.is_some())? {

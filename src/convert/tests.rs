@@ -33,7 +33,10 @@ fn shacl_verdicts(shapes: &str, data: &str) -> Vec<bool> {
     };
     let narrowings = NODES.map(|node| Narrowing { node: term(node), shape: term("S") });
     let validator = shacl::Validator::new(&shapes, &schema, Names { graph: &graph, prefixes: &graph.prefixes });
-    narrowings.iter().map(|narrowing| validator.holds(validator.targets(*narrowing).unwrap()[0].pair)).collect()
+    narrowings
+        .iter()
+        .map(|narrowing| validator.holds(validator.targets(*narrowing, Default::default()).unwrap()[0].pair))
+        .collect()
 }
 
 fn shex_verdicts(schema: &str, data: &str) -> Vec<bool> {

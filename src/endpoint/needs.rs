@@ -7,7 +7,7 @@ use crate::input::{Diagnostic, Result};
 use crate::rdf::vocab::{rdf, rdfs};
 use crate::rdf::{Origins, Path, Step};
 use crate::shacl::Shapes;
-use crate::shacl::model::{Check, ValueCheck};
+use crate::shacl::model::{Check, DashCheck, Shape, ValueCheck};
 use crate::shex::Schema;
 use crate::shex::model::Expression;
 
@@ -21,6 +21,14 @@ pub(super) struct State {
     also: Vec<StateId>,
     /// All outgoing triples are needed.
     pub is_closed: bool,
+}
+
+/// The states of a shape's focus node, of its values, and of a class whose superclasses are needed.
+#[derive(Clone, Copy)]
+struct DashStates {
+    focus: StateId,
+    values: StateId,
+    class: StateId,
 }
 
 pub(crate) struct Needs(Vec<State>);
@@ -47,6 +55,7 @@ impl Needs {
                         needs.0[focus].steps.push((Step::along(*other), None))
                     }
                     Check::Closed(_) => needs.0[values].is_closed = true,
+                    Check::Dash(check) => needs.add_dash(check, shape, DashStates { focus, values, class }),
                     Check::Sparql(_) => {
                         let error = Diagnostic::new("--endpoint evaluates SHACL Core, and this is a SPARQL constraint");
                         return Err(error
@@ -62,6 +71,28 @@ impl Needs {
             }
         }
         Ok(needs)
+    }
+
+    fn add_dash(&mut self, check: &DashCheck, shape: &Shape, DashStates { focus, values, class }: DashStates) {
+        let types = (Step::along(rdf::TYPE), Some(class));
+        match (check, &shape.path) {
+            (DashCheck::ClosedByTypes, _) => {
+                self.0[values].is_closed = true;
+                self.0[values].steps.push(types);
+            }
+            (DashCheck::Indexed, _) => self.0[values].is_closed = true,
+            (DashCheck::CoExistsWith(other) | DashCheck::SubSetOf(other), _) => {
+                self.0[focus].steps.push((Step::along(*other), None));
+            }
+            (DashCheck::HasValueWithClass(_), _) => self.0[values].steps.push(types),
+            (DashCheck::RootClass(_), _) => self.0[values].also.push(class),
+            (DashCheck::Symmetric, Some(path)) => _ = self.follow(path, values, false),
+            (DashCheck::UniqueValueForClass(_), Some(path)) => {
+                let holders = self.follow(path, values, true);
+                self.0[holders].steps.push(types);
+            }
+            _ => {}
+        }
     }
 
     pub fn of_shex(schema: &Schema) -> Self {

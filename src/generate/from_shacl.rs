@@ -232,7 +232,7 @@ impl Builder<'_> {
             Check::UniqueLang | Check::Equals(_) | Check::Disjoint(_) | Check::Precedes(..) => {
                 return self.relation(path, check, holds);
             }
-            Check::Sparql(_) => return ANYTHING,
+            Check::Sparql(_) | Check::Dash(_) => return ANYTHING,
         };
         let (least, most) = (*count.start() as u64, (*count.end() < usize::MAX).then_some(*count.end() as u64));
         let asks = match holds {

@@ -18,19 +18,22 @@ pub(crate) enum Source<'a> {
 
 pub(crate) const QUERIES_GIVE_NO_AIM: &str = "a query says what is wrong, and not what would be right";
 
-/// Takes out the constraints that are queries.
+/// Takes out what data cannot be aimed at: queries, and the constraints of DASH.
 pub(crate) fn drop_queries(shapes: &mut Shapes, graph: &Graph, warnings: &Warnings) {
-    let queries = shapes
-        .all
-        .iter_mut()
-        .flat_map(|shape| shape.constraints.extract_if(.., |it| matches!(it.check, Check::Sparql(_))));
-    for query in queries {
-        let entry = Skipped::new(
-            "a SPARQL constraint",
-            QUERIES_GIVE_NO_AIM,
-            "--verify tells whether the data meets it all the same",
-        );
-        warnings.skip(entry.at(graph.origins.place(query.position)));
+    let list = |what: &str, why: &str, position: Position| {
+        let entry = Skipped::new(what, why, "--verify tells whether the data meets it all the same");
+        warnings.skip(entry.at(graph.origins.place_without_text(position)));
+    };
+    for shape in &mut shapes.all {
+        for target in shape.query_targets.drain(..) {
+            list("a SPARQL target", "a query does not say how to make the nodes that it selects", target.position);
+        }
+        for constraint in shape.constraints.extract_if(.., |it| matches!(it.check, Check::Sparql(_) | Check::Dash(_))) {
+            match constraint.check {
+                Check::Sparql(_) => list("a SPARQL constraint", QUERIES_GIVE_NO_AIM, constraint.position),
+                _ => list("a DASH constraint", "data is aimed at SHACL Core alone", constraint.position),
+            }
+        }
     }
 }
 
@@ -68,7 +71,8 @@ impl Source<'_> {
         let checker: &dyn Checker = match self {
             Self::Shacl(schema, shapes) => {
                 let validator = shacl::Validator::new(shapes, schema, names);
-                targets.extend(validator.targets(Narrowing::default())?);
+                let queried = shapes.query_nodes(Narrowing::default(), graph, schema);
+                targets.extend(validator.targets(Narrowing::default(), queried)?);
                 &{ validator }
             }
             Self::Shex(compiled) => &shex::Validator::new(&compiled.schema, names),

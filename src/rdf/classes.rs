@@ -27,6 +27,19 @@ impl Classes {
         classes
     }
 
+    /// The subclasses that several graphs state together, without any instances. They have to share their term numbers.
+    pub fn hierarchy_of(graphs: &[&Graph]) -> Self {
+        let mut classes = Self::default();
+        for graph in graphs {
+            for subclass in graph.terms.ids() {
+                for above in graph.objects(subclass, rdfs::SUB_CLASS_OF) {
+                    classes.subclasses.entry(above.node).or_default().push(subclass);
+                }
+            }
+        }
+        classes
+    }
+
     /// `class` and all classes below it, in order.
     pub fn family(&self, class: TermId) -> Vec<TermId> {
         let (mut family, mut seen, mut next) = (vec![class], HashSet::<_>::from([class]), 0);

@@ -66,6 +66,11 @@ impl Origins {
         self.document(position).map(|(location, _, line)| (location, line))
     }
 
+    /// The file and the line alone, for where there may be too many places to read the document again for each.
+    pub fn place_without_text(&self, position: Position) -> Option<Place> {
+        self.file_and_line(position).map(|(file, line)| Place { line, ..Place::file(file) })
+    }
+
     /// The place for a diagnostic. This reads the document again, to show the line.
     pub fn place(&self, position: Position) -> Option<Place> {
         self.document(position).map(|(location, _, line)| Place::of_line(location, line))

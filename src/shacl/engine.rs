@@ -4,16 +4,16 @@ use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use super::model::{Check, Constraint, Shape, Shapes, ValueCheck};
+use super::not_checked::Gaps;
 use super::sparql::Solution;
 use crate::fixpoint::{Inquiry, Pair, Rules, ShapeId, Solver, Truth};
-use crate::input::Diagnostic;
 use crate::rdf::{Classes, Edge, Graph, Names, TermId};
 use crate::report::{Explainer, Failure, Rule};
 
 pub(crate) struct Validator<'a> {
     pub(super) shapes: &'a Shapes,
     pub(super) graph: &'a Graph,
-    shapes_graph: &'a Graph,
+    pub(super) shapes_graph: &'a Graph,
     pub(super) names: Names<'a>,
     pub(super) classes: Classes,
     pub(super) solver: Solver,
@@ -23,6 +23,7 @@ pub(crate) struct Validator<'a> {
     /// For each class of an `sh:class`, a bit for each term that is its instance.
     instances: Vec<OnceLock<Vec<u64>>>,
     pub(super) failure: Failure,
+    pub(super) gaps: Gaps,
 }
 
 /// One way in which a constraint is not met.
@@ -65,6 +66,9 @@ fn has_node(edges: &[Edge], node: TermId) -> bool {
 impl Rules for Validator<'_> {
     fn evaluate(&self, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth {
         let (shape, itself) = (self.shapes.get(pair.shape), [Edge::to(pair.node)]);
+        if !shape.flaws.is_empty() {
+            self.gaps.note_focus_node(pair.shape);
+        }
         let values = self.values(shape, &itself);
         let focus = Focus { node: pair.node, shape, values: &values };
         Truth::all(shape.constraints.iter().map(|constraint| self.check(constraint, focus, inquiry, None)))
@@ -86,6 +90,7 @@ impl<'a> Validator<'a> {
             rules: shapes.all.iter().map(|_| OnceLock::new()).collect(),
             instances: shapes.classes.iter().map(|_| OnceLock::new()).collect(),
             failure: Failure::default(),
+            gaps: Gaps::new(shapes, &outlines),
         }
     }
 
@@ -121,7 +126,9 @@ impl<'a> Validator<'a> {
             Check::HasValue(value) => has_node(values, *value).into(),
             Check::Qualified { shape, siblings, count } => {
                 let qualify = values.iter().map(|value| self.qualifies(value.node, *shape, siblings, inquiry));
-                Truth::count_within(count.clone(), qualify)
+                let truth = Truth::count_within(count.clone(), qualify);
+                let negated = if *count.end() == usize::MAX { siblings } else { std::slice::from_ref(shape) };
+                self.gaps.unless_in_doubt(truth, negated)
             }
             _ => return self.check_values(constraint, focus, inquiry, breaches),
         };
@@ -141,15 +148,16 @@ impl<'a> Validator<'a> {
         let (graph, Focus { node: focus, shape, values }) = (self.graph, focus);
         let each = values.iter().copied();
         match &constraint.check {
-            Check::Sparql(_) if self.failure.is_noted() => Truth::False,
+            Check::Dash(check) => {
+                report_all(self.dash_breaches(check, Focus { node: focus, shape, values }).into_iter(), breaches)
+            }
             Check::Sparql(check) => match check.solutions([graph, self.shapes_graph], shape, focus, values) {
                 Ok(solutions) => {
                     report_all(solutions.into_iter().map(|solution| Breach::Solution(Box::new(solution))), breaches)
                 }
                 Err(error) => {
-                    self.failure
-                        .note(|| Diagnostic { place: graph.origins.place(constraint.position).map(Box::new), ..error });
-                    Truth::False
+                    self.gaps.note_failure(self.shapes.ids[&shape.node], constraint.position, focus, error);
+                    Truth::True
                 }
             },
             Check::Each(check) => report_all(
@@ -209,10 +217,12 @@ impl<'a> Validator<'a> {
         let mut ask = |shape: &ShapeId| self.ask(node, *shape, inquiry);
         Truth::from(match check {
             ValueCheck::Node(shape) | ValueCheck::Property(shape) => return ask(shape),
-            ValueCheck::Not(shape) => return !ask(shape),
+            ValueCheck::Not(shape) => return self.gaps.unless_in_doubt(!ask(shape), check.shapes()),
             ValueCheck::And(shapes) => return Truth::all(shapes.iter().map(ask)),
             ValueCheck::Or(shapes) => return Truth::any(shapes.iter().map(ask)),
-            ValueCheck::Xone(shapes) => return Truth::count_within(1..=1, shapes.iter().map(ask)),
+            ValueCheck::Xone(shapes) => {
+                return self.gaps.unless_in_doubt(Truth::count_within(1..=1, shapes.iter().map(ask)), shapes);
+            }
             ValueCheck::Class(index) => {
                 let bits = self.instances[*index].get_or_init(|| {
                     let mut bits = vec![0; self.graph.terms.len().div_ceil(64)];

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 use oxrdf::Term;
 
 use super::engine::{Breach, Focus, Validator};
-use super::model::{Check, Constraint, ValueCheck};
+use super::model::{Check, Constraint, DashCheck, ValueCheck};
 use super::sparql::{Solution, SparqlCheck};
 use super::wording::Wording;
 use crate::fixpoint::{Inquiry, Pair, ShapeId, Truth};
@@ -172,10 +172,16 @@ impl Validator<'_> {
                     finding.position = edge.position;
                 }
                 finding.value = (!matches!(check, Check::UniqueLang)).then_some(edge.node);
-                finding.predicate = matches!(check, Check::Closed(_)).then_some(edge.predicate);
+                finding.predicate =
+                    matches!(check, Check::Closed(_) | Check::Dash(DashCheck::ClosedByTypes)).then_some(edge.predicate);
                 finding.found = match (check, breach) {
                     (Check::Each(check), _) => self.found_value(check, edge.node, &mut causes),
                     (Check::Closed(allowed), _) => self.names.unexpected_predicate(edge.predicate, allowed),
+                    (Check::Dash(DashCheck::ClosedByTypes), _) => name(edge.predicate),
+                    (Check::Dash(_), Breach::Against(_, other)) => {
+                        format!("{}, which {} has too", name(edge.node), name(*other))
+                    }
+                    (Check::Dash(_), _) => name(edge.node),
                     (Check::UniqueLang, Breach::Against(_, first)) => {
                         format!("{} and {}", name(*first), name(edge.node))
                     }
@@ -225,6 +231,7 @@ impl Validator<'_> {
             let (component, source) = match &constraint.check {
                 Check::Sparql(check) if check.is_component => (self.graph.terms.text(check.source).to_owned(), None),
                 Check::Sparql(check) => (format!("{}SPARQLConstraintComponent", sh::NAMESPACE), Some(check.source)),
+                Check::Dash(check) => (check.component(), None),
                 _ => {
                     let parameter = &self.graph.terms.text(constraint.parameter)[sh::NAMESPACE.len()..];
                     (

@@ -7,7 +7,7 @@ use crate::rdf::xsd::Bound;
 use crate::rdf::{Graph, Names, Position, TermCheck, TermId};
 
 /// The parameters that a shape may have once.
-const SINGLE: [TermId; 22] = [
+const SINGLE: [TermId; 23] = [
     sh::DATATYPE,
     sh::NODE_KIND,
     sh::MIN_COUNT,
@@ -27,6 +27,7 @@ const SINGLE: [TermId; 22] = [
     sh::IN,
     sh::SEVERITY,
     sh::DEACTIVATED,
+    sh::QUALIFIED_VALUE_SHAPE,
     sh::QUALIFIED_MIN_COUNT,
     sh::QUALIFIED_MAX_COUNT,
     sh::QUALIFIED_VALUE_SHAPES_DISJOINT,
@@ -45,13 +46,16 @@ impl Shapes {
     /// In the order of the source.
     pub fn lint(&self, graph: &Graph) -> Vec<Diagnostic> {
         let names = Names { graph, prefixes: &self.scope.prefixes };
-        let mut found = self.mistakes.clone();
+        let mut found = self.tolerated.clone();
+        for omission in self.omissions.iter().filter(|omission| omission.is_mistake) {
+            found.push((omission.position, omission.as_diagnostic()));
+        }
         for shape in self.all.iter().filter(|shape| !shape.is_deactivated) {
-            found.extend(shape.flaws.iter().cloned());
+            found.extend(shape.flaws.iter().map(|flaw| (flaw.edge.position, flaw.cause.clone())));
             self.syntax_rules(shape, names, &mut found);
             contradictions(shape, names, &mut found);
             let is_used = !graph.incoming(shape.node).is_empty() || graph.object(shape.node, sh::TARGET).is_some();
-            if shape.targets.is_empty() && !is_used {
+            if !shape.has_targets() && !is_used {
                 let message =
                     format!("nothing targets or refers to the shape {}, so it checks nothing", names.of(shape.node));
                 found.push((
@@ -62,6 +66,12 @@ impl Shapes {
         }
         found.sort_by_key(|(position, _)| *position);
         found.into_iter().map(|(position, mistake)| mistake.at(graph.origins.place(position))).collect()
+    }
+
+    /// Warnings for what is no mistake, and is not evaluated all the same.
+    pub fn unsupported_features(&self, graph: &Graph) -> impl Iterator<Item = Diagnostic> {
+        let unsupported = self.omissions.iter().filter(|omission| !omission.is_mistake);
+        unsupported.map(|omission| omission.as_diagnostic().at(graph.origins.place(omission.position)))
     }
 
     fn syntax_rules(&self, shape: &Shape, names: Names<'_>, found: &mut Vec<(Position, Diagnostic)>) {

@@ -2,11 +2,11 @@
 
 use hashbrown::HashMap;
 
-use super::sparql::SparqlCheck;
+use super::sparql::{QueryTarget, SparqlCheck};
 use crate::fixpoint::{Outline, Reference, ShapeId};
-use crate::input::{Diagnostic, Result};
+use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::xsd::Bound;
-use crate::rdf::{Origins, Path, Position, Scope, TermCheck, TermId};
+use crate::rdf::{Edge, Origins, Path, Position, Scope, TermCheck, TermId};
 
 #[derive(Default)]
 pub(crate) struct Shapes {
@@ -16,8 +16,33 @@ pub(crate) struct Shapes {
     pub classes: Vec<TermId>,
     /// That of the shapes graph, in which shapes have their short names.
     pub scope: Scope,
-    /// Slips that leave the shapes runnable, such as a misspelt term.
-    pub mistakes: Vec<(Position, Diagnostic)>,
+    /// Breaks of the spec's syntax rules whose meaning is plain. They are warnings in a run, and errors in a check.
+    pub tolerated: Vec<(Position, Diagnostic)>,
+    pub omissions: Vec<Omission>,
+}
+
+/// Something in the shapes graph that no run evaluates, such as a misspelt term or a constraint in JavaScript.
+pub(crate) struct Omission {
+    pub position: Position,
+    pub entry: Skipped,
+    /// The node of the shape that it belongs to. It matters only to a run that can reach that shape.
+    pub shape: Option<TermId>,
+    /// Whether it is the author's mistake, rather than a feature that we lack.
+    pub is_mistake: bool,
+}
+
+impl Omission {
+    pub fn mistake(position: Position, entry: Skipped) -> Self {
+        Self { position, entry, shape: None, is_mistake: true }
+    }
+
+    pub fn unsupported(position: Position, entry: Skipped) -> Self {
+        Self { position, entry, shape: None, is_mistake: false }
+    }
+
+    pub fn in_shape(self, shape: TermId) -> Self {
+        Self { shape: Some(shape), ..self }
+    }
 }
 
 #[derive(Default)]
@@ -28,13 +53,24 @@ pub(crate) struct Shape {
     pub parent: Option<ShapeId>,
     pub path: Option<Path>,
     pub targets: Vec<TargetKind>,
+    pub query_targets: Vec<QueryTarget>,
+    /// One of its flaws is in a target, so that nobody can say which nodes it was meant for.
+    pub has_broken_target: bool,
     pub constraints: Vec<Constraint>,
     pub severity: TermId,
     pub messages: Vec<TermId>,
     pub name: Option<TermId>,
     pub is_deactivated: bool,
-    /// What keeps the shape from being evaluated. It matters only if a run needs the shape.
-    pub flaws: Vec<(Position, Diagnostic)>,
+    /// The user asked not to check it, or a part of it.
+    pub is_left_out: bool,
+    /// The statements of the shape that cannot be evaluated. The rest of it is.
+    pub flaws: Vec<Flaw>,
+}
+
+/// A statement of a shape that cannot be evaluated.
+pub(crate) struct Flaw {
+    pub edge: Edge,
+    pub cause: Diagnostic,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,12 +88,19 @@ pub(crate) struct Constraint {
     pub position: Position,
 }
 
+impl Constraint {
+    pub fn stated_by(edge: Edge, check: Check) -> Self {
+        Self { check, parameter: edge.predicate, position: edge.position }
+    }
+}
+
 pub(crate) enum Check {
     Each(ValueCheck),
     MinCount(usize),
     MaxCount(usize),
     UniqueLang,
     Sparql(Box<SparqlCheck>),
+    Dash(DashCheck),
     HasValue(TermId),
     Equals(TermId),
     Disjoint(TermId),
@@ -70,6 +113,24 @@ pub(crate) enum Check {
         siblings: Vec<ShapeId>,
         count: std::ops::RangeInclusive<usize>,
     },
+}
+
+/// A constraint component of DASH, with the value of its parameter.
+pub(crate) enum DashCheck {
+    ClosedByTypes,
+    CoExistsWith(TermId),
+    HasValueIn(Vec<TermId>),
+    HasValueWithClass(TermId),
+    Indexed,
+    NonRecursive,
+    /// The start of the focus node's IRI, which the one value completes.
+    PrimaryKey(String),
+    RootClass(TermId),
+    SingleLine,
+    Stem(String),
+    SubSetOf(TermId),
+    Symmetric,
+    UniqueValueForClass(TermId),
 }
 
 /// What each value node has to pass on its own.
@@ -96,6 +157,10 @@ impl ValueCheck {
 }
 
 impl Shape {
+    pub fn has_targets(&self) -> bool {
+        !self.targets.is_empty() || !self.query_targets.is_empty() || self.has_broken_target
+    }
+
     pub fn outline(&self) -> Outline {
         let mut outline = Outline { references: Vec::new(), reads_triples: self.path.is_some() };
         let mut refer = |shapes: &[ShapeId], is_negative: bool| {
@@ -109,7 +174,7 @@ impl Shape {
                     refer(&[*shape], *count.end() != usize::MAX);
                     refer(siblings, true);
                 }
-                Check::Closed(_) | Check::Sparql(_) => outline.reads_triples = true,
+                Check::Closed(_) | Check::Sparql(_) | Check::Dash(_) => outline.reads_triples = true,
                 _ => {}
             }
         }
@@ -122,24 +187,30 @@ impl Shapes {
         &self.all[id as usize]
     }
 
+    pub fn ids(&self) -> std::ops::Range<ShapeId> {
+        0..self.all.len() as ShapeId
+    }
+
     pub fn targeted(&self) -> impl Iterator<Item = ShapeId> {
-        (0..).zip(&self.all).filter(|(_, shape)| !shape.targets.is_empty() && !shape.is_deactivated).map(|(id, _)| id)
+        (0..).zip(&self.all).filter(|(_, shape)| shape.has_targets() && !shape.is_deactivated).map(|(id, _)| id)
     }
 
-    /// Fails if a shape with a target, or one that it leads to, cannot be evaluated.
-    pub fn require_sound(&self, origins: &Origins) -> Result<()> {
-        self.require_sound_from(self.targeted(), origins)
-    }
-
-    pub fn require_sound_from(&self, roots: impl Iterator<Item = ShapeId>, origins: &Origins) -> Result<()> {
-        let (mut needed, mut seen, mut flaws) = (Vec::from_iter(roots), vec![false; self.all.len()], Vec::new());
-        while let Some(id) = needed.pop() {
-            if !std::mem::replace(&mut seen[id as usize], true) {
-                flaws.extend(&self.get(id).flaws);
-                needed.extend(self.get(id).outline().references.iter().map(|reference| reference.shape));
+    /// `roots` and the shapes that they refer to at any depth, in order.
+    pub fn reachable_from(&self, roots: impl Iterator<Item = ShapeId>) -> Vec<ShapeId> {
+        let mut is_reached = vec![false; self.all.len()];
+        let mut waiting = Vec::from_iter(roots);
+        while let Some(id) = waiting.pop() {
+            if !std::mem::replace(&mut is_reached[id as usize], true) {
+                waiting.extend(self.get(id).outline().references.iter().map(|reference| reference.shape));
             }
         }
-        let first = flaws.into_iter().min_by_key(|(position, _)| *position);
-        first.map_or(Ok(()), |(position, flaw)| Err(flaw.clone().at(origins.place(*position))))
+        (0..).zip(is_reached).filter_map(|(id, is_reached)| is_reached.then_some(id)).collect()
+    }
+
+    /// Fails if any shape cannot be evaluated.
+    pub fn require_sound(&self, origins: &Origins) -> Result<()> {
+        let flaws = self.all.iter().flat_map(|shape| &shape.flaws);
+        let first = flaws.min_by_key(|flaw| flaw.edge.position);
+        first.map_or(Ok(()), |flaw| Err(flaw.cause.clone().at(origins.place(flaw.edge.position))))
     }
 }

@@ -6,11 +6,12 @@ use hashbrown::{HashMap, HashSet};
 use oxrdf::{Literal, Term};
 use spareval::QuerySolution;
 
+use super::dash;
 use super::model::Shape;
 use crate::input::{Diagnostic, Result};
 use crate::rdf::sparql::{Answer, Dataset, Query, SHAPES_GRAPH};
-use crate::rdf::vocab::{owl, sh};
-use crate::rdf::{Edge, Graph, Kind, Names, Path, Scope, TermId};
+use crate::rdf::vocab::{owl, rdf, sh};
+use crate::rdf::{Edge, Graph, Kind, Names, Path, Position, Scope, TermId};
 
 /// The variables that every query has bound. A component's parameters come after them.
 const PRE_BOUND: [&str; 3] = ["this", "shapesGraph", "currentShape"];
@@ -25,6 +26,14 @@ pub(crate) struct SparqlCheck {
     arguments: Vec<(String, TermId)>,
 }
 
+/// A SPARQL-based target, or a use of a target type.
+pub(crate) struct QueryTarget {
+    pub position: Position,
+    query: Query,
+    /// The values of the target type's parameters.
+    arguments: Vec<TermId>,
+}
+
 pub(super) struct Component {
     node: TermId,
     /// Each with whether it is optional.
@@ -33,6 +42,11 @@ pub(super) struct Component {
 
 pub(super) fn is_true(graph: &Graph, subject: TermId, predicate: TermId) -> bool {
     graph.object(subject, predicate).is_some_and(|flag| matches!(graph.terms.text(flag), "true" | "1"))
+}
+
+/// Whether the node belongs to SHACL or DASH. A copy of those declares the components that we evaluate ourselves.
+pub(super) fn is_native(graph: &Graph, node: TermId) -> bool {
+    [sh::NAMESPACE, dash::NAMESPACE].iter().any(|namespace| graph.terms.text(node).starts_with(namespace))
 }
 
 pub(super) struct SparqlReader<'a> {
@@ -50,8 +64,8 @@ impl<'a> SparqlReader<'a> {
             let has_validator = [sh::VALIDATOR, sh::NODE_VALIDATOR, sh::PROPERTY_VALIDATOR]
                 .iter()
                 .any(|kind| graph.object(**node, *kind).is_some());
-            let is_declared = graph.contains(**node, crate::rdf::vocab::rdf::TYPE, sh::CONSTRAINT_COMPONENT);
-            (has_validator || is_declared) && !graph.terms.text(**node).starts_with(sh::NAMESPACE)
+            let is_declared = graph.contains(**node, rdf::TYPE, sh::CONSTRAINT_COMPONENT);
+            (has_validator || is_declared) && !is_native(graph, **node)
         };
         let component = |node: &TermId| {
             let parameter =
@@ -108,13 +122,42 @@ impl<'a> SparqlReader<'a> {
                         None => Err(Diagnostic::new(format!(
                             "{} has no validator in SPARQL, so it cannot be evaluated",
                             self.names.of(node)
-                        ))
-                        .help("remove the constraint, or set sh:deactivated true on its shape")),
+                        ))),
                     },
                 ));
             }
         }
         checks
+    }
+
+    /// The target that an `sh:target` triple states. `None` if neither it nor its type has a query.
+    pub fn target(&self, edge: Edge) -> Result<Option<QueryTarget>> {
+        let graph = self.names.graph;
+        let types = graph.objects(edge.node, rdf::TYPE).iter().map(|class| class.node);
+        let mut candidates = std::iter::once(edge.node).chain(types);
+        let Some((holder, text)) = candidates.find_map(|node| Some((node, graph.object(node, sh::SELECT)?))) else {
+            return Ok(None);
+        };
+        let text = graph.terms.text(text);
+        let mut variables = vec!["shapesGraph".to_owned(), "currentShape".to_owned()];
+        let mut arguments = Vec::new();
+        for declaration in graph.objects(holder, sh::PARAMETER) {
+            let Some(parameter) = graph.object(declaration.node, sh::PATH) else { continue };
+            match graph.objects(edge.node, parameter) {
+                [] if is_true(graph, declaration.node, sh::OPTIONAL) => {}
+                [value] => {
+                    variables.push(local_name(graph.terms.text(parameter)).to_owned());
+                    arguments.push(value.node);
+                }
+                _ => return Err(Diagnostic::new(format!("this target needs one {}", self.names.of(parameter)))),
+            }
+        }
+        // A query without pre-bound variables is free of the restrictions that they bring.
+        if !variables.iter().any(|name| text.contains(name.as_str())) {
+            variables.clear();
+        }
+        let query = Query::parse_pre_bound(text, &self.scope_of(holder)?, &variables)?;
+        Ok(Some(QueryTarget { position: edge.position, query, arguments }))
     }
 
     /// `holder` has the query.
@@ -167,20 +210,31 @@ impl<'a> SparqlReader<'a> {
         let declarations =
             Path::Sequence(vec![step(sh::PREFIXES), Path::ZeroOrMore(Box::new(step(owl::IMPORTS))), step(sh::DECLARE)]);
         for declaration in declarations.follow(graph, holder).iter() {
-            let [Some(prefix), Some(namespace)] = [sh::PREFIX, sh::NAMESPACE_PROPERTY]
-                .map(|part| Some(graph.terms.text(graph.object(declaration.node, part)?)))
-            else {
-                return Err(Diagnostic::new("an sh:declare of this query needs an sh:prefix and an sh:namespace"));
-            };
+            let Some((prefix, namespace)) = self.declaration(declaration.node) else { continue };
             if let Some(other) = scope.prefixes.namespace(prefix).filter(|other| *other != namespace) {
                 return Err(Diagnostic::new(format!(
                     "the prefix {prefix}: of this query is declared as both <{other}> and <{namespace}>"
                 )));
             }
-            scope.prefixes.declare(prefix, namespace);
+            scope.prefixes.declare(prefix, &namespace);
         }
         scope.prefixes.fall_back_on(self.names.prefixes);
+        // Other validators also take declarations that no sh:prefixes leads to.
+        let strays = graph.subjects_with(sh::PREFIX).iter().filter_map(|node| self.declaration(*node));
+        for (prefix, namespace) in strays {
+            if scope.prefixes.namespace(prefix).is_none() {
+                scope.prefixes.declare(prefix, &namespace);
+            }
+        }
         Ok(scope)
+    }
+
+    /// The prefix and the namespace of an `sh:declare`, if it has both. A relative namespace is resolved.
+    fn declaration(&self, node: TermId) -> Option<(&'a str, String)> {
+        let graph = self.names.graph;
+        let prefix = graph.terms.text(graph.object(node, sh::PREFIX)?);
+        let namespace = graph.terms.text(graph.object(node, sh::NAMESPACE_PROPERTY)?);
+        Some((prefix.trim_end_matches(':'), self.scope.resolve(namespace.trim()).ok()?))
     }
 }
 
@@ -194,6 +248,20 @@ pub(super) struct Solution {
     /// The value node that an ASK query refused.
     pub refused: Option<Edge>,
     pub row: Option<QuerySolution>,
+}
+
+impl QueryTarget {
+    /// The values of `?this`.
+    pub(super) fn select(&self, graph: &Graph, shapes_graph: &Graph, shape: TermId) -> Result<Vec<Term>> {
+        let bindings: Vec<_> =
+            [None, Some(shape)].into_iter().chain(self.arguments.iter().copied().map(Some)).collect();
+        match self.query.run(Dataset { graph, shapes_graph: Some(shapes_graph), bindings: &bindings })? {
+            Answer::Solutions(variables, rows) if variables.iter().any(|variable| variable.as_str() == "this") => {
+                Ok(rows.iter().filter_map(|row| row.get("this").cloned()).collect())
+            }
+            _ => Err(Diagnostic::new("the query of a target has to SELECT ?this")),
+        }
+    }
 }
 
 impl SparqlCheck {

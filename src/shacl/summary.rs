@@ -27,6 +27,9 @@ impl Shapes {
                 };
                 writeln!(out, "  targets {words}{}", printable(&wording.names.of(*term)))?;
             }
+            if !shape.query_targets.is_empty() {
+                writeln!(out, "  targets the nodes that a SPARQL query selects")?;
+            }
             self.write_lines(out, wording, shape, 1)?;
         }
         Ok(())
@@ -58,7 +61,7 @@ impl Shapes {
         clauses.extend(
             (shape.severity != sh::VIOLATION).then(|| format!("severity {}", wording.names.of(shape.severity))),
         );
-        clauses.extend(shape.flaws.iter().map(|(_, flaw)| format!("ill-formed: {}", flaw.message)));
+        clauses.extend(shape.flaws.iter().map(|flaw| format!("ill-formed: {}", flaw.cause.message)));
         let path = shape.path.as_ref().map(|path| wording.names.path(path));
         let has_line = path.is_some() || !clauses.is_empty();
         if has_line {
@@ -79,7 +82,7 @@ impl Shapes {
             ("triples", graph.len()),
             ("node shapes", count(|shape| shape.path.is_none())),
             ("property shapes", count(|shape| shape.path.is_some())),
-            ("shapes with targets", count(|shape| !shape.targets.is_empty())),
+            ("shapes with targets", count(Shape::has_targets)),
             ("deactivated shapes", count(|shape| shape.is_deactivated)),
             ("closed shapes", checks().filter(|check| matches!(check, Check::Closed(_))).count()),
             ("constraints", checks().count()),

@@ -1,10 +1,14 @@
 //! Which nodes are checked against which shapes.
 
+use hashbrown::HashSet;
+use oxrdf::Term;
+
 use super::engine::Validator;
-use super::model::TargetKind;
+use super::model::{Shapes, TargetKind};
 use crate::fixpoint::{Pair, ShapeId};
-use crate::input::{Diagnostic, Result, listed, nearest};
-use crate::rdf::{Edge, TermId};
+use crate::input::{Diagnostic, Result, Skipped, counted, listed, nearest};
+use crate::rdf::vocab::rdfs;
+use crate::rdf::{Classes, Dictionary, Edge, Graph, Names, Position, TermId};
 use crate::report::{Target, likely_meant};
 
 /// A node alone: its targeted pairs. A shape alone: its targets. Both: that pair, targeted or not.
@@ -14,13 +18,81 @@ pub(crate) struct Narrowing {
     pub shape: Option<TermId>,
 }
 
+/// The nodes that the queries of targets select. They are found before validation starts, since a query may compute
+/// a term that the graph's dictionary lacks.
+#[derive(Default)]
+pub(crate) struct QueriedNodes {
+    pairs: Vec<Pair>,
+    absent: Vec<(Term, ShapeId)>,
+    failures: Vec<(ShapeId, Position, Diagnostic)>,
+}
+
+impl QueriedNodes {
+    /// Makes focus nodes of the selected terms that are not in the graph, too.
+    pub fn intern_absent(&mut self, terms: &mut Dictionary) {
+        for (term, shape) in self.absent.drain(..) {
+            self.pairs.push(Pair { node: terms.intern_term(term.as_ref()), shape });
+        }
+    }
+}
+
+impl Shapes {
+    /// The shapes whose targets a run checks.
+    pub fn chosen(&self, narrowing: Narrowing, names: Names<'_>) -> Result<Vec<ShapeId>> {
+        match narrowing.shape {
+            Some(label) => Ok(vec![self.named(label, names)?]),
+            None => Ok(self.targeted().collect()),
+        }
+    }
+
+    pub(super) fn named(&self, label: TermId, names: Names<'_>) -> Result<ShapeId> {
+        self.ids.get(&label).copied().ok_or_else(|| self.no_such_shape(&names.of(label), names))
+    }
+
+    pub(super) fn no_such_shape(&self, name: &str, names: Names<'_>) -> Diagnostic {
+        let named = self.all.iter().filter(|shape| names.graph.terms.iri(shape.node).is_some());
+        let named: Vec<String> = named.map(|shape| names.of(shape.node)).collect();
+        Diagnostic::new(format!("there is no shape {name}"))
+            .help(format!("the named shapes are: {}", listed(named.iter().cloned())))
+            .suggest(nearest(name, &named))
+    }
+
+    pub fn query_nodes(&self, narrowing: Narrowing, graph: &Graph, shapes_graph: &Graph) -> QueriedNodes {
+        let mut queried = QueriedNodes::default();
+        for id in self.targeted() {
+            let shape = self.get(id);
+            if narrowing.shape.is_some_and(|label| label != shape.node || narrowing.node.is_some()) {
+                continue;
+            }
+            for target in &shape.query_targets {
+                let selected = target.select(graph, shapes_graph, shape.node).unwrap_or_else(|error| {
+                    queried.failures.push((id, target.position, error));
+                    Vec::new()
+                });
+                for term in selected {
+                    match graph.terms.find_term(term.as_ref()) {
+                        Some(node) => queried.pairs.push(Pair { node, shape: id }),
+                        None => queried.absent.push((term, id)),
+                    }
+                }
+            }
+        }
+        queried
+    }
+}
+
 impl Validator<'_> {
     /// In the order of the nodes' first appearance.
-    pub fn targets(&self, narrowing: Narrowing) -> Result<Vec<Target>> {
-        let shapes = self.chosen_shapes(narrowing)?;
-        self.shapes.require_sound_from(shapes.iter().copied(), &self.graph.origins)?;
-        let mut targets = Vec::new();
-        for shape in shapes {
+    pub fn targets(&self, narrowing: Narrowing, queried: QueriedNodes) -> Result<Vec<Target>> {
+        for (shape, position, error) in queried.failures {
+            self.gaps.note_failure(shape, position, TermId::default(), error);
+        }
+        let pairs = queried.pairs.into_iter().filter(|pair| narrowing.node.is_none_or(|node| node == pair.node));
+        let mut targets: Vec<Target> = pairs.map(|pair| Target { pair, position: Position::UNKNOWN }).collect();
+        for shape in self.shapes.chosen(narrowing, self.names)? {
+            if self.shapes.get(shape).has_broken_target {
+                self.gaps.note_focus_node(shape);
+            }
             let mut add = |edge: Edge| {
                 if narrowing.node.is_none_or(|node| node == edge.node) {
                     targets.push(Target { pair: Pair { node: edge.node, shape }, position: edge.position });
@@ -37,15 +109,44 @@ impl Validator<'_> {
         Ok(targets)
     }
 
-    pub fn chosen_shapes(&self, narrowing: Narrowing) -> Result<Vec<ShapeId>> {
-        let Some(label) = narrowing.shape else { return Ok(self.shapes.targeted().collect()) };
-        self.shapes.ids.get(&label).map(|shape| vec![*shape]).ok_or_else(|| {
-            let named = self.shapes.all.iter().filter(|shape| self.graph.terms.iri(shape.node).is_some());
-            let named: Vec<String> = named.map(|shape| self.names.of(shape.node)).collect();
-            Diagnostic::new(format!("there is no shape {}", self.names.of(label)))
-                .help(format!("the named shapes are: {}", listed(named.iter().cloned())))
-                .suggest(nearest(&self.names.of(label), &named))
-        })
+    /// An entry for the nodes that would be among `targets` if the data had the class hierarchy of the shapes graph.
+    pub fn missed_subclasses(&self, narrowing: Narrowing, targets: &[Target]) -> Option<Skipped> {
+        let shapes_graph = self.shapes_graph;
+        let only_in_shapes =
+            |(class, above): &(TermId, Edge)| !self.graph.contains(*class, rdfs::SUB_CLASS_OF, above.node);
+        shapes_graph.triples_with(rdfs::SUB_CLASS_OF).find(only_in_shapes)?;
+        let hierarchy = Classes::hierarchy_of(&[self.graph, shapes_graph]);
+        let mut missed_nodes = HashSet::new();
+        let mut example = None;
+        for shape in self.shapes.chosen(narrowing, self.names).ok()? {
+            for target in &self.shapes.get(shape).targets {
+                let TargetKind::Class(class) = *target else { continue };
+                let known = self.classes.family(class);
+                for subclass in hierarchy.family(class).into_iter().filter(|it| known.binary_search(it).is_err()) {
+                    for &node in self.classes.direct_instances(subclass) {
+                        let is_checked = targets.binary_search_by_key(&Pair { node, shape }, |it| it.pair).is_ok();
+                        if !is_checked && narrowing.node.is_none_or(|only| only == node) {
+                            missed_nodes.insert(node);
+                            example.get_or_insert((node, subclass, class));
+                        }
+                    }
+                }
+            }
+        }
+        let (node, subclass, class) = example?;
+        let position = shapes_graph.objects(subclass, rdfs::SUB_CLASS_OF).first().map(|edge| edge.position);
+        let place = position.and_then(|position| self.graph.origins.place_without_text(position));
+        let what = format!(
+            "{} that the shapes of a superclass would target, such as {} ({}, a subclass of {})",
+            counted(missed_nodes.len(), "node"),
+            self.names.of(node),
+            self.names.of(subclass),
+            self.names.of(class)
+        );
+        let why = "the class hierarchy is in the shapes graph, and SHACL follows only that of the data";
+        let file = place.as_ref().map_or("FILE", |place| &place.file);
+        let help = format!("pass --ontology {file}");
+        Some(Skipped::new(what, why, help).at(place))
     }
 
     fn select(&self, target: TargetKind, add: &mut impl FnMut(Edge)) {
@@ -61,7 +162,7 @@ impl Validator<'_> {
 
     /// The likely reason why no node was targeted.
     pub fn why_no_targets(&self, narrowing: Narrowing) -> String {
-        let chosen = self.chosen_shapes(narrowing).unwrap_or_default();
+        let chosen = self.shapes.chosen(narrowing, self.names).unwrap_or_default();
         let (mut classes, mut predicates) = (Vec::new(), Vec::new());
         for target in chosen.iter().flat_map(|shape| &self.shapes.get(*shape).targets) {
             match *target {
@@ -78,6 +179,8 @@ impl Validator<'_> {
             "the shape is deactivated".into()
         } else if let Some(node) = narrowing.node {
             format!("no shape targets {}; add -l SHAPE to check it against one anyway", self.names.of(node))
+        } else if classes.is_empty() && chosen.iter().any(|shape| !self.shapes.get(*shape).query_targets.is_empty()) {
+            "the queries of the targets select no node".into()
         } else if classes.is_empty() && predicates.is_empty() {
             "no active shape has a target; add sh:targetClass, or choose a node and a shape with -n and -l".into()
         } else if self.graph.is_empty() {

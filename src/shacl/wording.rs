@@ -18,9 +18,14 @@ impl Wording<'_> {
     }
 
     /// The name of the shape, or of the nearest shape around it that has one.
-    pub fn label(&self, shape: ShapeId) -> String {
+    pub fn nearest_name(&self, shape: ShapeId) -> Option<String> {
         let mut outwards = std::iter::successors(Some(shape), |inner| self.shapes.get(*inner).parent).take(100);
-        outwards.find_map(|shape| self.name_of(shape)).unwrap_or_else(|| "an unnamed shape".into())
+        outwards.find_map(|shape| self.name_of(shape))
+    }
+
+    /// What messages call the shape.
+    pub fn label(&self, shape: ShapeId) -> String {
+        self.nearest_name(shape).unwrap_or_else(|| "an unnamed shape".into())
     }
 
     /// Completes "expected …".
@@ -33,6 +38,7 @@ impl Wording<'_> {
             Check::MaxCount(most) => format!("at most {}", counted(*most, "value")),
             Check::Sparql(check) if check.is_component => format!("a value that passes {}", name(&check.source)),
             Check::Sparql(_) => "no result from the SPARQL constraint".into(),
+            Check::Dash(check) => check.expected(self.names),
             Check::UniqueLang => "one value for each language".into(),
             Check::HasValue(value) => format!("the value {}", name(value)),
             Check::Equals(other) => format!("the same values as {}", name(other)),

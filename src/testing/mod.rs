@@ -42,7 +42,7 @@ impl Surroundings {
     }
 
     pub fn shapes(&self, graph: &Graph) -> Shapes {
-        Shapes::read(graph, &Scope { base: None, prefixes: graph.prefixes.clone() }, &self.warnings)
+        Shapes::read(graph, &Scope { base: None, prefixes: graph.prefixes.clone() })
     }
 
     pub fn compiled(&self, shexc: &str) -> Compiled {

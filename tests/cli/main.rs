@@ -10,6 +10,7 @@ mod limits;
 mod manual;
 mod not_checked;
 mod pseudo;
+mod published_shapes;
 mod reports;
 mod repository;
 mod saved;

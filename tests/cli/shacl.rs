@@ -121,7 +121,7 @@ fn what_cannot_be_evaluated_is_never_passed() {
         ("sh:expression [ sh:path :p ]", "does not evaluate"),
         ("sh:sparql [ sh:select 'SELECT $this { SERVICE :x { } }' ]", "SERVICE is not allowed"),
         ("sh:sparql [ sh:select 'SELECT $this { $this nowhere:p ?o }' ]", "prefix that is not declared"),
-        ("sh:property [ sh:path :p ; sh:minCount '1' ]", "without quotes"),
+        ("sh:property [ sh:path :p ; sh:minCount 'one' ]", "a whole number"),
         ("sh:property [ sh:minCount 1 ]", "no sh:path"),
         ("sh:pattern '('", "not a valid regular expression"),
         ("sh:in :x", "well-formed list"),
@@ -134,5 +134,5 @@ fn what_cannot_be_evaluated_is_never_passed() {
             .says("shapes.ttl:2");
     }
     let sandbox = Sandbox::with(":S sh:targetNode :a ; sh:minlength 99 ; sh:node :Tee . :Tea a sh:NodeShape .", "");
-    sandbox.validate("").exits(0).says("did you mean sh:minLength?").says("did you mean :Tea?");
+    sandbox.validate("").exits(0).prints("did you mean sh:minLength?").prints("did you mean :Tea?");
 }

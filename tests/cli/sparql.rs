@@ -48,5 +48,5 @@ fn components_take_parameters() {
 #[test]
 fn advanced_features_are_named_as_not_evaluated() {
     let shapes = ":S sh:targetNode :a ; sh:rule [ a sh:TripleRule ] ; sh:target [ a sh:SPARQLTarget ] ; sh:js [] .";
-    Sandbox::with(shapes, "").validate("").says("sh:rule").says("sh:target").says("sh:js");
+    Sandbox::with(shapes, "").validate("").exits(0).prints("sh:rule").prints("sh:target").prints("sh:js");
 }

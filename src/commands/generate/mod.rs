@@ -16,7 +16,7 @@ use crate::language::{Language, SchemaFormat};
 use crate::rdf::read::{Environment, Loader, ReadOptions, follow_imports};
 use crate::rdf::{Dictionary, Syntax};
 use crate::report::{self, Policy, Report, ReportFormat, Style};
-use crate::shacl::Shapes;
+use crate::shacl::{Shapes, add_dash_definitions};
 use crate::shex::{Additions, Reader};
 
 pub(super) struct GenerateCommand(pub(super) GenerateArgs);
@@ -57,14 +57,13 @@ impl Command for GenerateCommand {
                 let mut loader = Loader::new(environment);
                 let mut documents = loading::shapes_documents(&mut loader, inputs, args.schema_format, base)?;
                 follow_imports(&mut loader, &mut documents)?;
+                add_dash_definitions(&mut loader, &mut documents)?;
                 Loaded::new(loader, documents)
             }
         };
-        let (all, mut aimed) = (
-            loading::runnable_shapes(context, &schema),
-            Shapes::read(&schema.graph, &schema.scope, &Warnings::default()),
-        );
-        all.require_sound_from(0..all.all.len() as u32, &schema.graph.origins)?;
+        let (all, mut aimed) = (Shapes::read(&schema.graph, &schema.scope), Shapes::read(&schema.graph, &schema.scope));
+        all.report_omissions(all.ids(), &schema.graph, &context.warnings);
+        all.require_sound(&schema.graph.origins)?;
         generate::drop_queries(&mut aimed, &schema.graph, &context.warnings);
         self.run(context, Source::Shacl(&schema.graph, &aimed), Source::Shacl(&schema.graph, &all), &schema.graph.terms)
     }

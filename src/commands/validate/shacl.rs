@@ -3,13 +3,14 @@ use oxrdf::NamedNode;
 use super::{Job, Prepared, Turn};
 use crate::commands::loading::{self, Loaded};
 use crate::endpoint::{Focus, Needs, Plan};
-use crate::input::{Diagnostic, Input, Result};
+use crate::fixpoint::ShapeId;
+use crate::input::{Diagnostic, Input, Result, Skipped};
 use crate::language::SchemaFormat;
 use crate::rdf::read::{Document, Loader, follow_imports};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
-use crate::shacl::{Narrowing, Shapes, Validator};
+use crate::shacl::{Narrowing, Shapes, Validator, add_dash_definitions};
 use crate::shex::Selector;
 
 pub(super) struct PreparedShacl {
@@ -40,18 +41,25 @@ impl Job<'_> {
         };
         let reusable = documents.iter().filter(is_data_too).cloned().collect();
         follow_imports(&mut loader, &mut documents)?;
+        add_dash_definitions(&mut loader, &mut documents)?;
         self.prepare_shapes(Loaded::new(loader, documents), reusable)
     }
 
     fn prepare_shapes(&self, schema: Loaded, documents: Vec<Document>) -> Result<PreparedShacl> {
-        let shapes = loading::runnable_shapes(self.context, &schema);
+        let mut shapes = Shapes::read(&schema.graph, &schema.scope);
         if self.schemas.is_empty() && shapes.all.is_empty() {
             return Err(Diagnostic::new("no schema was given, and the data has no shapes of its own")
                 .help("name a schema with -s"));
         }
-        if self.args.shape_label.is_none() {
-            shapes.require_sound(&schema.graph.origins)?;
+        for name in &self.skipped_shapes {
+            self.context.warnings.skip(shapes.leave_out(name, &schema.graph)?);
         }
+        // The shape of -l is known only once the data's prefixes are.
+        let roots: Vec<ShapeId> = match self.args.shape_label {
+            Some(_) => shapes.ids().collect(),
+            None => shapes.targeted().collect(),
+        };
+        shapes.report_omissions(roots.into_iter(), &schema.graph, &self.context.warnings);
         if let Some((position, error)) = shapes.unmet_entailment(&schema.graph, self.infers_rdfs) {
             return Err(error.at(schema.graph.origins.place(position)));
         }
@@ -78,13 +86,12 @@ impl Prepared for PreparedShacl {
             &self.schema.graph.origins,
         );
         let narrowing = narrowing(&mut graph, turn)?;
-        let roots = Validator::new(
-            &self.shapes,
-            &self.schema.graph,
-            Names { graph: &graph, prefixes: &turn.node_scope.prefixes },
-        )
-        .chosen_shapes(narrowing)?;
-        self.shapes.require_sound_from(roots.iter().copied(), origins)?;
+        let names = Names { graph: &self.schema.graph, prefixes: &turn.node_scope.prefixes };
+        let roots = self.shapes.chosen(narrowing, Names { graph: &graph, ..names })?;
+        let without_known_nodes = roots.iter().copied().filter(|id| self.shapes.get(*id).has_broken_target);
+        for entry in self.shapes.flaw_entries(&Vec::from_iter(without_known_nodes), names) {
+            turn.warnings.skip(entry);
+        }
         let (term, mut focus) = (|id| graph.terms.term(id), Vec::new());
         let along = |is_subject, predicate| Selector::Pattern {
             is_subject,
@@ -94,6 +101,14 @@ impl Prepared for PreparedShacl {
         for (id, shape) in roots.iter().map(|id| (*id, self.shapes.get(*id))).filter(|(_, shape)| !shape.is_deactivated)
         {
             let named = narrowing.shape.and(narrowing.node).map(|node| vec![TargetKind::Node(node)]);
+            for target in shape.query_targets.iter().filter(|_| named.is_none()) {
+                let entry = Skipped::new(
+                    format!("a SPARQL target of {}", names.of(shape.node)),
+                    "--endpoint evaluates SHACL Core, so it selects no nodes",
+                    "validate a dump of the data",
+                );
+                turn.warnings.skip(entry.at(origins.place_without_text(target.position)));
+            }
             focus.extend(named.as_ref().unwrap_or(&shape.targets).iter().map(|target| match *target {
                 TargetKind::Node(node) => (Focus::Selected(Selector::Node(term(node))), id),
                 TargetKind::Class(class) => (Focus::Instances(term(class)), id),
@@ -106,18 +121,35 @@ impl Prepared for PreparedShacl {
     }
 
     fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, turn: &Turn<'_>) -> Result<Results> {
-        let (narrowing, names) = (narrowing(graph, turn)?, Names { graph, prefixes: &turn.node_scope.prefixes });
+        let narrowing = narrowing(graph, turn)?;
+        let mut queried = Default::default();
+        if given.is_none() {
+            queried = self.shapes.query_nodes(narrowing, graph, &self.schema.graph);
+            queried.intern_absent(&mut graph.terms);
+        }
+        let names = Names { graph, prefixes: &turn.node_scope.prefixes };
         let validator = Validator::new(&self.shapes, &self.schema.graph, names);
-        if let Some(targets) = given {
-            return turn.run(&validator, &targets);
+        let targets = match given {
+            Some(targets) => targets,
+            None => {
+                let mut targets = validator.targets(narrowing, queried)?;
+                if targets.is_empty() {
+                    let cause = validator.why_no_targets(narrowing);
+                    turn.warnings.push(Diagnostic::new("no node was checked").help(cause));
+                }
+                if let Some(entry) = validator.missed_subclasses(narrowing, &targets) {
+                    turn.warnings.skip(entry);
+                }
+                turn.narrow(&mut targets, graph);
+                turn.warnings.extend(narrowing.node.and_then(|node| absence_of(node, names)));
+                targets
+            }
+        };
+        let results = turn.run(&validator, &targets)?;
+        for entry in validator.flaw_entries() {
+            turn.warnings.skip(entry);
         }
-        let mut targets = validator.targets(narrowing)?;
-        if targets.is_empty() {
-            turn.warnings.push(Diagnostic::new("no node was checked").help(validator.why_no_targets(narrowing)));
-        }
-        turn.narrow(&mut targets, graph);
-        turn.warnings.extend(narrowing.node.and_then(|node| absence_of(node, names)));
-        turn.run(&validator, &targets)
+        Ok(results)
     }
 }
 

@@ -51,7 +51,12 @@ pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Co
         if is_named && (shape.path.is_none() || converter.references[id as usize] == 0) || !shape.targets.is_empty() {
             converter.declared.insert(id);
         }
-        shape.flaws.iter().for_each(|(position, flaw)| converter.losses.note(*position, flaw.message.clone()));
+        for flaw in &shape.flaws {
+            converter.losses.note(flaw.edge.position, flaw.cause.message.clone());
+        }
+        for target in &shape.query_targets {
+            converter.losses.note(target.position, "a SPARQL target");
+        }
     }
     let mut document = Document::new(Location::Stdin, Scope { base: None, prefixes: scope.prefixes.clone() });
     while let Some(id) = converter.declared.get_index(document.shapes.len()).copied() {

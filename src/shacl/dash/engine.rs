@@ -1,0 +1,104 @@
+//! Evaluates DASH's constraint components.
+
+use super::read::NAMESPACE;
+use crate::input::percent_encoded;
+use crate::rdf::vocab::{rdf, rdfs, sh};
+use crate::rdf::xsd::{Number, Value};
+use crate::rdf::{Edge, Graph, Path, TermId};
+use crate::shacl::engine::{Breach, Focus, Validator};
+use crate::shacl::model::DashCheck;
+
+/// The classes that `node` is an instance of, or with `first_step` of `rdfs:subClassOf` the ones above it.
+fn classes_above(graph: &Graph, node: TermId, first_step: TermId) -> Vec<Edge> {
+    let upwards = Path::ZeroOrMore(Box::new(Path::Predicate(rdfs::SUB_CLASS_OF)));
+    Path::Sequence(vec![Path::Predicate(first_step), upwards]).follow(graph, node).into_owned()
+}
+
+fn contains(edges: &[Edge], node: TermId) -> bool {
+    edges.iter().any(|edge| edge.node == node)
+}
+
+impl Validator<'_> {
+    /// Every way in which the focus node breaks the constraint.
+    pub(in crate::shacl) fn dash_breaches(&self, check: &DashCheck, focus: Focus<'_>) -> Vec<Breach> {
+        let graph = self.graph;
+        let terms = &graph.terms;
+        let values = focus.values;
+        let is_instance = |node: TermId, class: TermId| contains(&classes_above(graph, node, rdf::TYPE), class);
+        let each_value = |passes: &dyn Fn(TermId) -> bool| {
+            values.iter().filter(|value| !passes(value.node)).copied().map(Breach::Value).collect()
+        };
+        let all_values = |passes: bool| if passes { Vec::new() } else { vec![Breach::Values] };
+        match check {
+            DashCheck::ClosedByTypes => values.iter().flat_map(|value| self.undeclared_triples(value.node)).collect(),
+            DashCheck::CoExistsWith(other) => {
+                all_values(values.is_empty() == graph.objects(focus.node, *other).is_empty())
+            }
+            DashCheck::HasValueIn(members) => all_values(values.iter().any(|value| members.contains(&value.node))),
+            DashCheck::HasValueWithClass(class) => {
+                all_values(values.iter().any(|value| is_instance(value.node, *class)))
+            }
+            DashCheck::Indexed => all_values(self.are_indexed(values)),
+            DashCheck::NonRecursive => each_value(&|value| focus.shape.path.is_none() || value != focus.node),
+            DashCheck::PrimaryKey(start) => all_values(match values {
+                [key] => {
+                    let encoded = percent_encoded(terms.text(key.node), "");
+                    terms.iri(focus.node).and_then(|iri| iri.strip_prefix(start)) == Some(&encoded)
+                }
+                _ => false,
+            }),
+            DashCheck::RootClass(root) => {
+                each_value(&|value| value == *root || contains(&classes_above(graph, value, rdfs::SUB_CLASS_OF), *root))
+            }
+            DashCheck::SingleLine => {
+                each_value(&|value| !terms.kind(value).is_literal() || !terms.text(value).contains(['\n', '\r']))
+            }
+            DashCheck::Stem(stem) => each_value(&|value| terms.iri(value).is_some_and(|iri| iri.starts_with(stem))),
+            DashCheck::SubSetOf(other) => each_value(&|value| graph.contains(focus.node, *other, value)),
+            DashCheck::Symmetric => each_value(&|value| {
+                focus.shape.path.as_ref().is_none_or(|path| contains(&path.follow(graph, value), focus.node))
+            }),
+            DashCheck::UniqueValueForClass(class) => {
+                let Some(path) = &focus.shape.path else { return Vec::new() };
+                let backwards = Path::Inverse(Box::new(path.clone()));
+                let mut breaches = Vec::new();
+                for value in values {
+                    for other in backwards.follow(graph, value.node).iter() {
+                        if other.node != focus.node && is_instance(other.node, *class) {
+                            breaches.push(Breach::Against(*value, other.node));
+                        }
+                    }
+                }
+                breaches
+            }
+        }
+    }
+
+    /// The triples of `node` whose predicate none of its classes has a property shape for.
+    fn undeclared_triples(&self, node: TermId) -> Vec<Breach> {
+        let shapes_graph = self.shapes_graph;
+        let mut declared = vec![rdf::TYPE];
+        for class in classes_above(self.graph, node, rdf::TYPE) {
+            let properties = shapes_graph.objects(class.node, sh::PROPERTY);
+            declared.extend(properties.iter().filter_map(|property| shapes_graph.object(property.node, sh::PATH)));
+        }
+        let undeclared = self.graph.outgoing(node).iter().filter(|edge| !declared.contains(&edge.predicate));
+        undeclared.copied().map(Breach::Value).collect()
+    }
+
+    /// Whether the values have one `dash:index` each, and these count from 0 without a gap.
+    fn are_indexed(&self, values: &[Edge]) -> bool {
+        let terms = &self.graph.terms;
+        let index_property = terms.find_iri(&format!("{NAMESPACE}index"));
+        let index_of = |value: &Edge| {
+            let [index] = self.graph.objects(value.node, index_property?) else { return None };
+            match terms.value(index.node)? {
+                Value::Number(Number::Decimal(number)) if number.fraction.is_empty() => Some(number.saturating_whole()),
+                _ => None,
+            }
+        };
+        let mut indexes: Vec<Option<i128>> = values.iter().map(index_of).collect();
+        indexes.sort_unstable();
+        (0..).zip(indexes).all(|(expected, index)| index == Some(expected))
+    }
+}
