@@ -60,6 +60,7 @@ impl Shapes {
         }
         let mut shapes = reader.shapes;
         shapes.tolerated = reader.parameters.tolerated.into_inner();
+        shapes.omissions.extend(reader.sparql.omissions);
         vocabulary::find_omissions(&mut shapes, names);
         shapes
     }

@@ -7,8 +7,8 @@ use oxrdf::{Literal, Term};
 use spareval::QuerySolution;
 
 use super::dash;
-use super::model::Shape;
-use crate::input::{Diagnostic, Result};
+use super::model::{Omission, Shape};
+use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::sparql::{Answer, Dataset, Query, SHAPES_GRAPH};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Kind, Names, Path, Position, Scope, TermId};
@@ -55,6 +55,8 @@ pub(super) struct SparqlReader<'a> {
     components: Vec<Component>,
     /// By the node that holds the query, its path, and its variables.
     queries: HashMap<(TermId, Option<Path>, Vec<String>), Arc<Query>>,
+    /// The uses of components that cannot be evaluated.
+    pub omissions: Vec<Omission>,
 }
 
 impl<'a> SparqlReader<'a> {
@@ -80,6 +82,7 @@ impl<'a> SparqlReader<'a> {
             scope,
             components: graph.subjects_with(sh::PARAMETER).iter().filter(is_component).map(component).collect(),
             queries: HashMap::new(),
+            omissions: Vec::new(),
         }
     }
 
@@ -113,18 +116,19 @@ impl<'a> SparqlReader<'a> {
                     .map(|edge| (local_name(graph.terms.text(edge.predicate)).to_owned(), edge.node))
                     .collect();
                 let other_kind = if shape.path.is_some() { sh::NODE_VALIDATOR } else { sh::PROPERTY_VALIDATOR };
-                checks.push((
-                    given[0],
-                    match validator {
-                        Some(validator) => self.check(shape, node, validator, arguments),
-                        // The spec passes over a component that is only for the other kind of shape.
-                        None if validators().next().is_none() && graph.object(node, other_kind).is_some() => continue,
-                        None => Err(Diagnostic::new(format!(
-                            "{} has no validator in SPARQL, so it cannot be evaluated",
-                            self.names.of(node)
-                        ))),
-                    },
-                ));
+                match validator {
+                    Some(validator) => checks.push((given[0], self.check(shape, node, validator, arguments))),
+                    // The spec passes over a component that is only for the other kind of shape.
+                    None if validators().next().is_none() && graph.object(node, other_kind).is_some() => {}
+                    None => {
+                        let entry = Skipped::new(
+                            format!("the constraint {}", self.names.of(given[0].predicate)),
+                            format!("{} has no validator in SPARQL", self.names.of(node)),
+                            "give the component an sh:validator with an sh:ask query",
+                        );
+                        self.omissions.push(Omission::unsupported(given[0].position, entry).in_shape(shape.node));
+                    }
+                }
             }
         }
         checks

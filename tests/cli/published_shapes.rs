@@ -60,6 +60,7 @@ fn slips_with_a_plain_meaning_run_and_fail_the_check() {
 fn what_has_no_effect_is_listed() {
     for (statement, what) in [
         ("sh:node ( :A )", "a list that stands in place of a shape"),
+        (":probe true . :C a sh:ConstraintComponent ; sh:parameter [ sh:path :probe ]", "the constraint :probe"),
         ("sh:maxCount 0", "sh:maxCount"),
         ("dash:singleLien true", "dash:singleLien"),
         ("sh:property [ sh:path :p ; xsd:minInclusive 1 ]", "xsd:minInclusive"),
