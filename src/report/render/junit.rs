@@ -65,7 +65,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         writeln!(out, "  </testsuite>")?;
     }
     if !report.skipped.is_empty() {
-        write_not_checked(out, report, unchecked)?;
+        write_not_checked(out, report, &unchecked)?;
     }
     writeln!(out, "</testsuites>")
 }
@@ -85,7 +85,7 @@ impl UncheckedCases {
     }
 }
 
-fn write_not_checked(out: &mut dyn Write, report: &Report, cases: UncheckedCases) -> io::Result<()> {
+fn write_not_checked(out: &mut dyn Write, report: &Report, cases: &UncheckedCases) -> io::Result<()> {
     let UncheckedCases { errors, failures, skipped } = cases;
     writeln!(
         out,
