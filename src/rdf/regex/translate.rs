@@ -195,7 +195,7 @@ impl<'a> Translator<'a> {
             return self.group_named(name).map(|number| self.back_reference(number));
         } else if let Some(group) = self.reader.between("(", ")") {
             self.reader.note(format_args!("the condition (?({group})…)"));
-            let number = group.parse().or_else(|_| self.group_named(group))?;
+            let number = group.parse().or_else(|_| self.group_named(group)).map_err(|_| UNKNOWN_GROUP)?;
             Token::OpenBacktracking(format!("(?({number})"))
         } else if let Some(name) = self.group_name() {
             self.reader.note(format_args!("the named group ({}…)", self.reader.since(start)));
