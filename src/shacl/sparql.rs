@@ -230,6 +230,7 @@ impl<'a> SparqlReader<'a> {
                 scope.prefixes.declare(prefix, &namespace);
             }
         }
+        scope.prefixes.fall_back_on(&dash::PREFIXES.into_iter().collect());
         Ok(scope)
     }
 

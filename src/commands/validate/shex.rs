@@ -57,8 +57,8 @@ impl Job<'_> {
             let shape = schema.shape_named("--skip", label)?;
             let entry = Skipped::new(
                 format!("the shape {}", schema.name(shape)),
-                "it is left out on purpose",
-                "take it out of --skip to check it",
+                "it was left out with --skip",
+                "run without --skip to check it",
             );
             self.context.warnings.skip(entry.at(origins.place(schema.get(shape).position)));
             skipped.extend(schema.take_as_satisfied(shape));

@@ -65,9 +65,8 @@ pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Co
     }
     document.shapes.extend(converter.class_shapes().into_iter().map(Lined::without_lines));
     let shape_map = converter.shape_map();
-    for feature in [sh::TARGET, sh::RULE, sh::JS, sh::ENTAILMENT] {
-        let name = shapes.scope.abbreviate(graph.terms.text(feature));
-        graph.triples_with(feature).for_each(|(_, edge)| converter.losses.note(edge.position, &name));
+    for (_, edge) in graph.triples_with(sh::ENTAILMENT) {
+        converter.losses.note(edge.position, "sh:entailment");
     }
     for (_, error) in shex::compile(std::slice::from_ref(&document), 1, &Default::default()).errors {
         converter.losses.note(Position::UNKNOWN, format!("recursion that ShEx does not allow: {}", error.message));

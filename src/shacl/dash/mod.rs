@@ -6,4 +6,4 @@ mod read;
 mod wording;
 
 pub(crate) use definitions::add_definitions;
-pub(super) use read::{NAMESPACE, known_terms};
+pub(super) use read::{NAMESPACE, PREFIXES, known_terms};

@@ -7,6 +7,10 @@ use crate::shacl::parameters::Parameters;
 
 pub(in crate::shacl) const NAMESPACE: &str = "http://datashapes.org/dash#";
 
+/// Queries that import DASH may rely on its declarations of these, beside those of the standard prefixes.
+pub(in crate::shacl) const PREFIXES: [(&str, &str); 3] =
+    [("dash", NAMESPACE), ("dcterms", "http://purl.org/dc/terms/"), ("skos", "http://www.w3.org/2004/02/skos/core#")];
+
 /// The properties that state a constraint which we evaluate.
 const PARAMETERS: &str = "closedByTypes coExistsWith hasValueIn hasValueWithClass indexed nonRecursive rootClass \
     singleLine stem subSetOf symmetric uniqueValueForClass uriStart";
