@@ -5,7 +5,6 @@ mod commands;
 mod config;
 mod convert;
 mod dctap;
-mod endpoint;
 mod fixpoint;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
@@ -17,11 +16,15 @@ mod output;
 mod pseudo;
 mod rdf;
 mod report;
+mod repository;
 mod shacl;
 mod shex;
 mod shexmap;
+mod sparql;
 #[cfg(test)]
 mod testing;
+mod validate;
+mod workbench;
 
 /// Parses the process's arguments, and runs the command that they name.
 pub use commands::run;

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueHint};
 
 use super::{ListingFormat, choice};
-use crate::rdf::sparql::TableFormat;
+use crate::sparql::TableFormat;
 
 const EXAMPLES: &str = "\
 An ID may be an id, the start of one, or a title.

@@ -11,7 +11,6 @@ mod path;
 mod prefixes;
 pub(crate) mod read;
 pub(crate) mod regex;
-pub(crate) mod sparql;
 mod syntax;
 mod term;
 mod term_check;

@@ -9,9 +9,9 @@ use spareval::QuerySolution;
 use super::dash;
 use super::model::{Omission, Shape};
 use crate::input::{Diagnostic, Result, Skipped};
-use crate::rdf::sparql::{Answer, Dataset, Query, SHAPES_GRAPH};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Kind, Names, Path, Position, Scope, TermId};
+use crate::sparql::{Answer, Dataset, Query, SHAPES_GRAPH};
 
 /// The variables that every query has bound. A component's parameters come after them.
 const PRE_BOUND: [&str; 3] = ["this", "shapesGraph", "currentShape"];

@@ -5,8 +5,9 @@ use serde_json::Value;
 
 use super::tree::label_of_term;
 use crate::input::{Diagnostic, Input, Place, Result, json};
+use crate::rdf::Scope;
 use crate::rdf::lexer::Lexer;
-use crate::rdf::{Scope, sparql};
+use crate::sparql;
 
 const JSON_NESTING_LIMIT: usize = 64;
 

@@ -8,8 +8,9 @@ use super::shape_map::{Association, Selector, ShapeMap, parse_label};
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Warnings, listed};
 use crate::rdf::vocab::rdf;
-use crate::rdf::{Classes, Dictionary, Edge, Graph, Names, Scope, TermId, sparql};
+use crate::rdf::{Classes, Dictionary, Edge, Graph, Names, Scope, TermId};
 use crate::report::{Target, absence_of, likely_meant};
+use crate::sparql;
 
 /// What the user chose. With a map, `node` and `label` narrow it.
 #[derive(Clone, Copy)]

@@ -56,7 +56,7 @@ fn identity<'a>(map: &'a Map, property: &Property<'_>) -> Identity<'a> {
     (label.rsplit(['/', '#']).next().unwrap_or_default(), route.collect())
 }
 
-pub(super) fn percent(part: usize, whole: usize) -> f64 {
+pub(crate) fn percent(part: usize, whole: usize) -> f64 {
     // Rounded down, so that 100 means all.
     (part * 1000).checked_div(whole).map_or(0.0, |permille| permille as f64 / 10.0)
 }

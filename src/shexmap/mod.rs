@@ -12,8 +12,6 @@ mod materialize;
 mod obstacle;
 mod pairing;
 mod records;
-pub(crate) mod repository;
-pub(crate) mod server;
 mod survey;
 mod template;
 #[cfg(test)]
@@ -22,7 +20,7 @@ mod view;
 
 pub(crate) use comparison::{Comparison, ComparisonFormat};
 pub(crate) use conversion::{Choice, Data, fill};
-pub(crate) use coverage::{Carried, Coverage};
+pub(crate) use coverage::{Carried, Coverage, percent};
 pub(crate) use map::{Map, TEXT_BASE};
 pub(crate) use materialize::{constant, split_association};
 pub(crate) use pairing::{Pairing, Side};

@@ -9,9 +9,9 @@ use crate::input::{Diagnostic, Location, Opener, Result};
 use crate::rdf::read::{Environment, ReadOptions};
 use crate::rdf::{Graph, Scope, Syntax};
 use crate::report::Report;
+use crate::repository::Kind;
 use crate::shex::Reader;
 use crate::shexmap::bindings::Frame;
-use crate::shexmap::repository::Kind;
 use crate::shexmap::{self, Choice, Data, Map, Pairing, Side, TEXT_BASE};
 
 /// Each pair has the source first, after any swap.

@@ -12,9 +12,9 @@ use crate::commands::loading;
 use crate::input::{Diagnostic, Location, Opener, Result, counted, printable};
 use crate::named::Named;
 use crate::rdf::read::Environment;
-use crate::rdf::sparql::{Query, TableFormat};
-use crate::shexmap::repository::{Change, Entry, Fields, Folder, Kind, Refusal, Repository, Search};
+use crate::repository::{Change, Entry, Fields, Folder, Kind, Refusal, Repository, Search};
 use crate::shexmap::{Map, Pairing};
+use crate::sparql::{Query, TableFormat};
 
 const ANY_KIND: [Kind; 2] = [Kind::Map, Kind::Pairing];
 

@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::cli::ServeArgs;
 use crate::commands::base::CommandContext;
 use crate::input::{Diagnostic, Opener};
-use crate::shexmap::server::{Guard, Server};
+use crate::workbench::{Guard, Server};
 
 const DEFAULT_PORT: u16 = 8090;
 const DEFAULT_SECONDS: u64 = 10;

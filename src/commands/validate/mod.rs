@@ -10,12 +10,12 @@ use rayon::prelude::*;
 use super::base::{Command, CommandContext};
 use super::loading::{self, Loaded};
 use crate::cli::ValidateArgs;
-use crate::endpoint::Plan;
 use crate::input::{Diagnostic, Location, NOT_CHECKED, Result, Skipped, Warnings, counted};
 use crate::output::{Level, with_progress};
 use crate::rdf::read::{Document, Environment, ImportsFor, Loader, ReadOptions, follow_imports_for};
 use crate::rdf::{Dictionary, Graph, Origins, Position, Scope, Syntax};
 use crate::report::{self, Baseline, Checker, Policy, Report, ReportFormat, Results, Section, Style, Target};
+use crate::validate::endpoint::Plan;
 use job::Job;
 
 pub(super) struct ValidateCommand(pub ValidateArgs);

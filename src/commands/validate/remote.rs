@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::{Job, Prepared, Turn};
-use crate::endpoint::Endpoint;
 use crate::input::{Diagnostic, Location, Result, Warnings};
 use crate::rdf::{Names, Scope};
 use crate::report::{Assembly, Section};
+use crate::validate::endpoint::Endpoint;
 
 const DEFAULT_BATCH_SIZE: usize = 1000;
 const DEFAULT_SECONDS: u64 = 120;

@@ -2,7 +2,6 @@ use oxrdf::NamedNode;
 
 use super::{Job, Prepared, Turn};
 use crate::commands::loading::{self, Loaded};
-use crate::endpoint::{Focus, Needs, Plan};
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Result, Skipped};
 use crate::language::SchemaFormat;
@@ -12,6 +11,7 @@ use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
 use crate::shacl::{Narrowing, Shapes, Validator, add_dash_definitions};
 use crate::shex::Selector;
+use crate::validate::endpoint::{Focus, Needs, Plan};
 
 pub(super) struct PreparedShacl {
     schema: Loaded,

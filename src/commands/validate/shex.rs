@@ -1,11 +1,11 @@
 use super::{Job, Prepared, Turn};
 use crate::commands::loading;
-use crate::endpoint::{Focus, Needs, Plan};
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Location, Result, Skipped};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target};
 use crate::shex::{Additions, Compiled, Document, Engine, Reader, RudofValidator, Selection, ShapeMap, Validator};
+use crate::validate::endpoint::{Focus, Needs, Plan};
 
 pub(super) struct PreparedShex {
     compiled: Compiled,

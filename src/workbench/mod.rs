@@ -21,9 +21,9 @@ pub(crate) use guard::Guard;
 use serde_json::{Value, json};
 use tokio::sync::Semaphore;
 
-use super::repository::{Folder, Kind, Refusal};
 use crate::input::Diagnostic;
 use crate::input::pipeline::STACK_SIZE;
+use crate::repository::{Folder, Kind, Refusal};
 
 const LARGEST_BODY: usize = 8 << 20;
 /// Requests that compute at once. The others wait.

@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{Entry, Kind, Refusal, Repository};
 use crate::input::{Result, Warnings};
 use crate::rdf::local_name;
-use crate::shexmap::coverage::{Carried, percent};
-use crate::shexmap::{Coverage, Map};
+use crate::shexmap::{Carried, Coverage, Map, percent};
 
 /// An entry has to meet all that is given.
 #[derive(Default, Deserialize)]

@@ -11,10 +11,9 @@ pub(crate) use results::TableFormat;
 use spareval::{QueryResults, QuerySolution};
 use spargebra::SparqlParser;
 
-use super::Scope;
-use super::lexer::quoted_at;
-
 use crate::input::{Diagnostic, Result};
+use crate::rdf::Scope;
+use crate::rdf::lexer::quoted_at;
 
 /// The parser recurses, and backtracks over what it has parsed.
 const DEEPEST_BRACKETS: usize = 64;

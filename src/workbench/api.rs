@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 use super::{Answer, Failure, Shared, State, reply};
 use crate::input::nearest;
-use crate::shexmap::repository::{Change, Kind, Refusal, Repository, Search};
+use crate::repository::{Change, Kind, Refusal, Repository, Search};
 
 const LARGEST_PAGE: usize = 1000;
 

@@ -1,0 +1,3 @@
+//! One run of any schema language on data.
+
+pub(crate) mod endpoint;
