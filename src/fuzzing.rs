@@ -5,7 +5,7 @@ use std::io::{Cursor, sink};
 use crate::dctap::{Profile, View};
 use crate::input::{Input, Location, Opener, Result, Warnings};
 use crate::language::SchemaFormat;
-use crate::rdf::read::{Environment, Loader, ReadOptions, oracle};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions, oracle};
 use crate::rdf::regex::Pattern;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Scope, Syntax};
@@ -18,8 +18,8 @@ fn input(bytes: &[u8]) -> Result<Input> {
     Opener::default().decode(&Location::Inline("input".into()), Cursor::new(bytes.to_vec()), None)
 }
 
-fn run(work: impl FnOnce(Environment<'_>) -> Result<()>) {
-    _ = work(Environment { opener: &Opener::default(), warnings: &Warnings::default() });
+fn run(work: impl FnOnce(ReadContext<'_>) -> Result<()>) {
+    _ = work(ReadContext { opener: &Opener::default(), warnings: &Warnings::default() });
 }
 
 /// The parts between form feeds.

@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::base::CommandContext;
-use super::loading::Loaded;
+use super::loading::ScopedGraph;
 use crate::cli::ConversionArgs;
 use crate::convert::{self, Diagram, Notation};
 use crate::input::NOT_CARRIED_OVER;
@@ -15,7 +15,7 @@ use crate::shex::{Document, ShexSyntax};
 
 pub(super) fn write_shacl(
     context: &mut CommandContext,
-    schema: &Loaded,
+    schema: &ScopedGraph,
     format: ShaclFormat,
     args: &ConversionArgs,
 ) -> anyhow::Result<()> {

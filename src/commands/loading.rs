@@ -49,12 +49,12 @@ pub(super) fn shape_map(opener: &Opener, flag: &str, argument: &str, location: &
 }
 
 /// A graph, and the scope that names typed for it are read in.
-pub(super) struct Loaded {
+pub(super) struct ScopedGraph {
     pub graph: Graph,
     pub scope: Scope,
 }
 
-impl Loaded {
+impl ScopedGraph {
     pub fn new(loader: Loader<'_>, documents: Vec<Document>) -> Self {
         let base = documents.first().and_then(|document| document.scope.base.clone());
         let graph = loader.into_graph(documents);
@@ -136,13 +136,13 @@ pub(super) fn profile(
 }
 
 /// A profile's shapes graph, if all its names are IRIs.
-pub(super) fn resolved(context: &CommandContext, interpretation: Interpretation) -> Result<Loaded> {
+pub(super) fn resolved(context: &CommandContext, interpretation: Interpretation) -> Result<ScopedGraph> {
     let Interpretation { graph, scope, problems, skipped, unresolved } = interpretation;
     context.warnings.extend(problems);
     context.warnings.skip_all(skipped);
     context.print_warnings();
     context.fail_with(unresolved)?;
-    Ok(Loaded { graph, scope })
+    Ok(ScopedGraph { graph, scope })
 }
 
 /// The value of `--namespace`, ready for a local name to follow.

@@ -27,7 +27,7 @@ use tracing_subscriber::prelude::*;
 
 use crate::cli::{Cli, GlobalArgs};
 use crate::input::pipeline::STACK_SIZE;
-use crate::input::{Diagnostic, Halt, NOT_CHECKED};
+use crate::input::{Diagnostic, NOT_CHECKED, StreamError};
 use crate::output::{Level, Messages};
 
 const FAULTS_FOUND: u8 = 1;
@@ -91,13 +91,13 @@ fn execute(cli: Cli, messages: Messages) -> Result<bool, Diagnostic> {
     let Err(error) = executed else { return Ok(context.found_faults) };
     // Reading fails with a diagnostic, so a bare I/O error comes from the writer.
     let halt = error
-        .downcast::<Halt>()
-        .or_else(|error| error.downcast().map(Halt::Unwritten))
-        .or_else(|error| error.downcast().map(Halt::Refused));
+        .downcast::<StreamError>()
+        .or_else(|error| error.downcast().map(StreamError::Unwritten))
+        .or_else(|error| error.downcast().map(StreamError::Refused));
     match halt {
-        Ok(Halt::Unwritten(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(context.found_faults),
-        Ok(Halt::Unwritten(error)) => Err(context.writer.failure(&error)),
-        Ok(Halt::Refused(error)) => Err(error),
+        Ok(StreamError::Unwritten(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(context.found_faults),
+        Ok(StreamError::Unwritten(error)) => Err(context.writer.failure(&error)),
+        Ok(StreamError::Refused(error)) => Err(error),
         Err(error) => Err(Diagnostic::new(format!("{error:#}"))),
     }
 }

@@ -1,12 +1,12 @@
 use super::base::{Command, CommandContext};
 use super::conversion;
-use super::loading::{self, Loaded};
+use super::loading::{self, ScopedGraph};
 use super::review::Review;
 use crate::cli::ShaclArgs;
 use crate::input::Skipped;
 use crate::language::ShaclFormat;
 use crate::rdf::Syntax;
-use crate::rdf::read::{Environment, ImportsFor, Loader, follow_imports, follow_imports_for};
+use crate::rdf::read::{ImportsFor, Loader, ReadContext, follow_imports, follow_imports_for};
 use crate::shacl::{Shapes, add_dash_definitions};
 
 pub(super) struct ShaclCommand(pub ShaclArgs);
@@ -20,7 +20,7 @@ impl Command for ShaclCommand {
         context.is_strict = self.0.conversion.strict;
         let (args, file) = (&self.0, &context.config.shacl);
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
-        let environment = Environment { opener: &opener, warnings: &context.warnings };
+        let environment = ReadContext { opener: &opener, warnings: &context.warnings };
         let (locations, base) =
             (loading::locations(&args.source.schema), args.source.base_schema.as_ref().or(file.base_schema.as_ref()));
         let mut loader = Loader::new(environment);
@@ -39,7 +39,7 @@ impl Command for ShaclCommand {
                 (Loader::extending(loader.terms.clone(), loader.origins.clone(), environment), documents.clone());
             follow_imports(&mut loader, &mut documents)?;
             add_dash_definitions(&mut loader, &mut documents)?;
-            let whole = Loaded::new(loader, documents);
+            let whole = ScopedGraph::new(loader, documents);
             let shapes = Shapes::read(&whole.graph, &whole.scope);
             let errors = shapes.lint(&whole.graph);
             context.warnings.extend(shapes.unsupported_features(&whole.graph));
@@ -52,7 +52,7 @@ impl Command for ShaclCommand {
         }
         if args.source.statistics {
             let own = Loader::extending(loader.terms.clone(), loader.origins.clone(), environment);
-            let own = Loaded::new(own, documents.clone());
+            let own = ScopedGraph::new(own, documents.clone());
             review.statistics = Some(Shapes::read(&own.graph, &own.scope).statistics(&own.graph));
         }
         let format =
@@ -64,7 +64,7 @@ impl Command for ShaclCommand {
             follow_imports_for(ImportsFor::Conversion, &mut loader, &mut documents)?;
             add_dash_definitions(&mut loader, &mut documents)?;
         }
-        let schema = Loaded::new(loader, documents);
+        let schema = ScopedGraph::new(loader, documents);
         if review.deliver(context, args.result_format.is_some())? {
             conversion::write_shacl(context, &schema, format, &args.conversion)?;
         }

@@ -6,7 +6,7 @@ use crate::convert::{self, Diagram, Notation};
 use crate::input::{Diagnostic, Place, Result};
 use crate::language::ShexFormat;
 use crate::rdf::Syntax;
-use crate::rdf::read::Environment;
+use crate::rdf::read::ReadContext;
 use crate::shex::{self, Additions, Compiled, Document, Reader, ShexSyntax};
 
 pub(super) struct ShexCommand(pub ShexArgs);
@@ -20,7 +20,7 @@ impl Command for ShexCommand {
         context.is_strict = self.0.conversion.strict;
         let (args, file) = (&self.0, &context.config.shex);
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
-        let reader = Reader(Environment { opener: &opener, warnings: &context.warnings });
+        let reader = Reader(ReadContext { opener: &opener, warnings: &context.warnings });
         let (locations, base) =
             (loading::locations(&args.source.schema), args.source.base_schema.as_ref().or(file.base_schema.as_ref()));
         let read = |location| {

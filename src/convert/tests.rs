@@ -10,7 +10,7 @@ use super::{shacl_to_shex, shex_to_shacl};
 use crate::rdf::write::write_graph;
 use crate::rdf::{Names, Syntax};
 use crate::report::Checker;
-use crate::shacl::{self, Narrowing};
+use crate::shacl::{self, FocusFilter};
 use crate::shex::{self, Selection, ShapeMap, ShexSyntax};
 use crate::testing::schemas::{SHACL_T, SHEX_T, shacl_shape, shex_shape};
 use crate::testing::{Surroundings, seeded};
@@ -31,11 +31,11 @@ fn shacl_verdicts(shapes: &str, data: &str) -> Vec<bool> {
                 .intern_term(oxrdf::NamedNode::new_unchecked(format!("http://example.org/{name}")).as_ref().into()),
         )
     };
-    let narrowings = NODES.map(|node| Narrowing { node: term(node), shape: term("S") });
+    let narrowings = NODES.map(|node| FocusFilter { node: term(node), shape: term("S") });
     let validator = shacl::Validator::new(&shapes, &schema, Names { graph: &graph, prefixes: &graph.prefixes });
     narrowings
         .iter()
-        .map(|narrowing| validator.holds(validator.targets(*narrowing, Default::default()).unwrap()[0].pair))
+        .map(|filter| validator.holds(validator.targets(*filter, Default::default()).unwrap()[0].pair))
         .collect()
 }
 

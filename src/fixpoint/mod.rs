@@ -3,17 +3,17 @@
 //! Recursion means the greatest fixpoint. The pairs that a question depends on are explored with a stack on the
 //! heap, and each cycle among them is settled as a whole, so no stored verdict rests on an assumption.
 
-mod outline;
+mod dependencies;
 mod search;
 mod verdicts;
 
 use std::sync::{Mutex, OnceLock};
 
+pub(crate) use dependencies::{Dependencies, Reference, cycle_without_hops, negation_in_cycle};
 use hashbrown::HashSet;
-pub(crate) use outline::{Outline, Reference, cycle_without_hops, negation_in_cycle};
 
 use crate::rdf::TermId;
-use outline::Mode;
+use dependencies::Mode;
 use verdicts::Verdicts;
 
 pub(crate) type ShapeId = u32;
@@ -80,8 +80,8 @@ impl Truth {
     }
 }
 
-/// What to do about a recursive pair that has no verdict yet. Rules only pass it on.
-pub(crate) enum Inquiry<'a> {
+/// What to do about a recursive pair that has no verdict yet. Evaluator only pass it on.
+pub(crate) enum Recursion<'a> {
     Settle,
     /// Note it, and answer "unknown".
     Explore(&'a mut Vec<Pair>),
@@ -89,11 +89,11 @@ pub(crate) enum Inquiry<'a> {
     Assume(&'a HashSet<Pair>),
 }
 
-pub(crate) trait Rules {
+pub(crate) trait Evaluator {
     /// Checks one pair, asking [`Solver::ask`] about the pairs it refers to.
     ///
     /// It may be unknown only if an answer was. Better answers must not lead to questions that worse ones did not.
-    fn evaluate(&self, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth;
+    fn evaluate(&self, pair: Pair, recursion: &mut Recursion<'_>) -> Truth;
 }
 
 pub(crate) struct Solver {
@@ -106,11 +106,11 @@ pub(crate) struct Solver {
 }
 
 impl Solver {
-    pub fn new(outlines: &[Outline], terms: usize) -> Self {
+    pub fn new(dependencies: &[Dependencies], terms: usize) -> Self {
         Self {
-            modes: outline::modes(outlines),
-            verdicts: Verdicts::new(outlines.len(), terms),
-            is_stratified: negation_in_cycle(outlines).is_none(),
+            modes: dependencies::modes(dependencies),
+            verdicts: Verdicts::new(dependencies.len(), terms),
+            is_stratified: negation_in_cycle(dependencies).is_none(),
             large_search: Mutex::new(()),
             contradiction: OnceLock::new(),
         }
@@ -136,34 +136,34 @@ impl Solver {
         self.modes[shape as usize] == Mode::Inline
     }
 
-    pub fn holds(&self, rules: &impl Rules, pair: Pair) -> bool {
-        self.ask(rules, pair, &mut Inquiry::Settle) == Truth::True
+    pub fn holds(&self, evaluator: &impl Evaluator, pair: Pair) -> bool {
+        self.ask(evaluator, pair, &mut Recursion::Settle) == Truth::True
     }
 
     #[inline]
-    pub fn ask(&self, rules: &impl Rules, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth {
+    pub fn ask(&self, evaluator: &impl Evaluator, pair: Pair, recursion: &mut Recursion<'_>) -> Truth {
         if self.is_inline(pair.shape) {
-            return rules.evaluate(pair, inquiry);
+            return evaluator.evaluate(pair, recursion);
         }
-        self.verdicts.get(pair).map_or_else(|| self.ask_anew(rules, pair, inquiry), Truth::from)
+        self.verdicts.get(pair).map_or_else(|| self.ask_anew(evaluator, pair, recursion), Truth::from)
     }
 
-    fn ask_anew(&self, rules: &impl Rules, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth {
-        match inquiry {
+    fn ask_anew(&self, evaluator: &impl Evaluator, pair: Pair, recursion: &mut Recursion<'_>) -> Truth {
+        match recursion {
             _ if !self.is_recursive(pair.shape) => {
-                let truth = rules.evaluate(pair, inquiry);
+                let truth = evaluator.evaluate(pair, recursion);
                 self.verdicts.record(pair, truth);
                 truth
             }
-            Inquiry::Settle => {
-                search::settle(self, rules, pair);
+            Recursion::Settle => {
+                search::settle(self, evaluator, pair);
                 (self.verdicts.get(pair) == Some(true)).into()
             }
-            Inquiry::Explore(open) => {
+            Recursion::Explore(open) => {
                 open.push(pair);
                 Truth::Unknown
             }
-            Inquiry::Assume(refuted) => (!refuted.contains(&pair)).into(),
+            Recursion::Assume(refuted) => (!refuted.contains(&pair)).into(),
         }
     }
 }

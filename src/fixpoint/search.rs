@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Inquiry, Pair, Rules, Solver, Truth};
+use super::{Evaluator, Pair, Recursion, Solver, Truth};
 
 const LARGE_SEARCH: usize = 4096;
 
@@ -16,7 +16,7 @@ struct Visit {
 
 struct Search<'a, R> {
     solver: &'a Solver,
-    rules: &'a R,
+    evaluator: &'a R,
     visits: Vec<Visit>,
     questions: Vec<Pair>,
     open: HashMap<Pair, u32>,
@@ -25,9 +25,15 @@ struct Search<'a, R> {
 }
 
 /// Stores a verdict for `root`, and for all that it depends on.
-pub(super) fn settle(solver: &Solver, rules: &impl Rules, root: Pair) {
-    let mut search =
-        Search { solver, rules, visits: Vec::new(), questions: Vec::new(), open: HashMap::new(), trail: Vec::new() };
+pub(super) fn settle(solver: &Solver, evaluator: &impl Evaluator, root: Pair) {
+    let mut search = Search {
+        solver,
+        evaluator,
+        visits: Vec::new(),
+        questions: Vec::new(),
+        open: HashMap::new(),
+        trail: Vec::new(),
+    };
     let mut turn = None;
     search.enter(root);
     while let Some((visit, unfollowed)) = search.trail.last_mut() {
@@ -46,10 +52,10 @@ pub(super) fn settle(solver: &Solver, rules: &impl Rules, root: Pair) {
     }
 }
 
-impl<R: Rules> Search<'_, R> {
+impl<R: Evaluator> Search<'_, R> {
     fn enter(&mut self, pair: Pair) {
         let first_question = self.questions.len();
-        let truth = self.rules.evaluate(pair, &mut Inquiry::Explore(&mut self.questions));
+        let truth = self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut self.questions));
         if truth != Truth::Unknown {
             self.questions.truncate(first_question);
             return self.solver.verdicts.record(pair, truth);
@@ -73,7 +79,7 @@ impl<R: Rules> Search<'_, R> {
         self.trail.pop();
         let Visit { pair, earliest, first_question } = self.visits[visit];
         if self.questions_of(visit).iter().any(|asked| self.is_settled(*asked)) {
-            self.solver.verdicts.record(pair, self.rules.evaluate(pair, &mut Inquiry::Explore(&mut Vec::new())));
+            self.solver.verdicts.record(pair, self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut Vec::new())));
         }
         if let Some((parent, _)) = self.trail.last() {
             self.visits[*parent].earliest = self.visits[*parent].earliest.min(earliest);
@@ -93,7 +99,7 @@ impl<R: Rules> Search<'_, R> {
     fn settle_cycle(&self, first: usize) {
         let unsettled = || (first..self.visits.len()).filter(|visit| !self.is_settled(self.visits[*visit].pair));
         let holds = |pair: Pair, refuted: &HashSet<Pair>| {
-            self.rules.evaluate(pair, &mut Inquiry::Assume(refuted)) == Truth::True
+            self.evaluator.evaluate(pair, &mut Recursion::Assume(refuted)) == Truth::True
         };
         let (mut refuted, mut askers) = (HashSet::new(), Vec::new());
         let mut doubted: Vec<Pair> = unsettled().map(|visit| self.visits[visit].pair).collect();

@@ -7,7 +7,7 @@ use super::{Design, Source};
 use crate::fixpoint::Pair;
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Dictionary, Graph, Names, Prefixes, TermId, Triple};
-use crate::report::Finding;
+use crate::report::Fault;
 
 /// Draws of one entity in a row that may fail before it is held to be impossible.
 const MOST_FAILED_DRAWS: usize = 40;
@@ -30,7 +30,7 @@ pub(super) struct Workshop<'a> {
 /// A node that fails a shape.
 pub(super) struct Failing {
     pub node: TermId,
-    pub findings: Vec<Finding>,
+    pub faults: Vec<Fault>,
 }
 
 impl Workshop<'_> {
@@ -93,7 +93,7 @@ impl Workshop<'_> {
             entities.iter().map(|entity| Pair { node: entity.node, shape: self.design.casts[entity.cast].shape });
         self.source.judge(graph, pairs, |checker, targets| {
             let failing = targets.iter().filter(|target| !checker.holds(target.pair));
-            failing.map(|target| Failing { node: target.pair.node, findings: checker.findings(*target) }).collect()
+            failing.map(|target| Failing { node: target.pair.node, faults: checker.faults(*target) }).collect()
         })
     }
 
@@ -109,8 +109,8 @@ impl Workshop<'_> {
         let at_fault: HashSet<usize> =
             failing.iter().filter_map(|failing| owners.get(&failing.node)).copied().collect();
         let mut blamed = Vec::new();
-        for Failing { node, findings } in failing {
-            let causes: Vec<TermId> = findings.iter().flat_map(Finding::causes).map(|cause| cause.focus).collect();
+        for Failing { node, faults } in failing {
+            let causes: Vec<TermId> = faults.iter().flat_map(Fault::causes).map(|cause| cause.focus).collect();
             let is_elsewhere = |cause: &TermId| {
                 owners.get(cause).is_some_and(|owner| at_fault.contains(owner) && Some(owner) != owners.get(node))
             };
@@ -132,7 +132,7 @@ impl Workshop<'_> {
 
     fn unmet(self, failing: &[Failing], graph: &Graph) -> Diagnostic {
         let names = Names { graph, prefixes: &self.source.scope().prefixes };
-        let cause = failing.iter().flat_map(|failing| &failing.findings).flat_map(Finding::causes).next();
+        let cause = failing.iter().flat_map(|failing| &failing.faults).flat_map(Fault::causes).next();
         let (what, place) = cause.map_or(("the shapes".into(), None), |cause| {
             (
                 format!("{}; the last try gave {}", cause.rule.title(), cause.headline(names)),

@@ -9,7 +9,7 @@ use super::random::Random;
 use crate::input::Result;
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Dictionary, KindId, Names, TermId};
-use crate::report::Finding;
+use crate::report::Fault;
 
 const MOST_ROUNDS: u64 = 24;
 /// Keeps the choice of entities apart from the streams that draw them.
@@ -17,7 +17,7 @@ const STREAM: u64 = u64::MAX;
 
 /// Terms are in N-Triples syntax.
 #[derive(Serialize)]
-pub(super) struct Fault {
+pub(super) struct PlantedFault {
     focus: String,
     shape: String,
     path: String,
@@ -27,7 +27,11 @@ pub(super) struct Fault {
 }
 
 /// Returns the fault of each chosen entity, by its place in the block; `None` where no change gave one.
-pub(super) fn plant(workshop: Workshop<'_>, block: &mut Block, rate: f64) -> Result<HashMap<usize, Option<Fault>>> {
+pub(super) fn plant(
+    workshop: Workshop<'_>,
+    block: &mut Block,
+    rate: f64,
+) -> Result<HashMap<usize, Option<PlantedFault>>> {
     let design = workshop.design;
     let random =
         |entity: &Entity, round: u64| Random::of(&[design.seed, STREAM, entity.cast as u64, entity.index, round]);
@@ -52,22 +56,22 @@ pub(super) fn plant(workshop: Workshop<'_>, block: &mut Block, rate: f64) -> Res
             let (entity, Some((fault, predicate))) = (&mut block.entities[*index], changes.next()) else {
                 return false;
             };
-            let findings =
-                failing.iter().filter(|failing| failing.node == entity.node).flat_map(|failing| &failing.findings);
+            let found =
+                failing.iter().filter(|failing| failing.node == entity.node).flat_map(|failing| &failing.faults);
             // A cause in a node that it linked to all along may be that node's own fault.
-            let is_own = |cause: &&Finding| {
+            let is_own = |cause: &&Fault| {
                 cause.focus == entity.node
                     || !sound.iter().any(|triple| triple.contains(&cause.focus))
                         && graph.outgoing(cause.focus).is_empty()
             };
-            let Some(cause) = findings.flat_map(Finding::causes).find(is_own) else {
+            let Some(cause) = found.flat_map(Fault::causes).find(is_own) else {
                 entity.triples.clone_from(sound);
                 return true;
             };
             let [focus, shape, path] = [entity.node, design.casts[entity.cast].label, predicate]
                 .map(|term| graph.terms.term(term).to_string());
             let (constraint, message) = (format!("<{}>", cause.rule.constraint), cause.headline(names));
-            faults.insert(*index, Some(Fault { focus, shape, path, fault, constraint, message }));
+            faults.insert(*index, Some(PlantedFault { focus, shape, path, fault, constraint, message }));
             false
         });
         block.terms = graph.terms;

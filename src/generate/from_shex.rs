@@ -69,7 +69,7 @@ impl Builder<'_> {
                 (checks.iter().map(|check| self.model.check(check.clone(), holds)).collect(), true)
             }
             Expression::Shape(shape) if holds => (self.requirements(shape), true),
-            Expression::Shape(shape) => (self.breaches(shape), true),
+            Expression::Shape(shape) => (self.mismatches(shape), true),
             Expression::FailingAction | Expression::External => (Vec::new(), false),
         };
         if is_conjunction == holds || forms.len() == 1 { Form::All(forms) } else { Form::Any(forms) }
@@ -137,7 +137,7 @@ impl Builder<'_> {
     }
 
     /// Ways in which a node may fail the shape.
-    fn breaches(&mut self, shape: &Shape) -> Vec<FormId> {
+    fn mismatches(&mut self, shape: &Shape) -> Vec<FormId> {
         let mut ways: Vec<FormId> = shape.conditions.iter().map(|condition| self.form(*condition, false)).collect();
         ways.extend(shape.is_closed.then(|| self.model.stray_value()));
         for arcs in shape.outgoing.iter().chain(&shape.incoming) {

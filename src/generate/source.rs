@@ -7,7 +7,7 @@ use crate::input::{Result, Skipped, Warnings};
 use crate::rdf::{Graph, Names, Origins, Position, Scope};
 use crate::report::{Checker, Target};
 use crate::shacl::model::Check;
-use crate::shacl::{self, Narrowing, Shapes};
+use crate::shacl::{self, FocusFilter, Shapes};
 use crate::shex::{self, Compiled};
 
 #[derive(Clone, Copy)]
@@ -71,8 +71,8 @@ impl Source<'_> {
         let checker: &dyn Checker = match self {
             Self::Shacl(schema, shapes) => {
                 let validator = shacl::Validator::new(shapes, schema, names);
-                let queried = shapes.query_nodes(Narrowing::default(), graph, schema);
-                targets.extend(validator.targets(Narrowing::default(), queried)?);
+                let queried = shapes.query_nodes(FocusFilter::default(), graph, schema);
+                targets.extend(validator.targets(FocusFilter::default(), queried)?);
                 &{ validator }
             }
             Self::Shex(compiled) => &shex::Validator::new(&compiled.schema, names),

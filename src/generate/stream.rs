@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::block::Block;
 use super::{Generator, faults};
-use crate::input::{Halt, Result};
+use crate::input::{Result, StreamError};
 use crate::rdf::write::{Statements, spell, writer};
 use crate::rdf::{Dictionary, Prefixes, Syntax, TermId};
 
@@ -88,7 +88,7 @@ impl Generator<'_> {
         syntax: Syntax,
         out: &mut dyn Write,
         sinks: &mut Sinks<'_>,
-    ) -> Result<(), Halt> {
+    ) -> Result<(), StreamError> {
         let spelling = self.spelling(syntax, sinks);
         let blocks = self.design.layout.blocks_of(entities);
         let wave = (WAVE * rayon::current_num_threads()) as u64;

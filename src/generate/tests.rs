@@ -7,7 +7,7 @@ use proptest::test_runner::TestRunner;
 
 use super::{Generator, Options, Request, Sinks, Source};
 use crate::fixpoint::Pair;
-use crate::input::{Diagnostic, Halt, Warnings};
+use crate::input::{Diagnostic, StreamError, Warnings};
 use crate::rdf::{Dictionary, Syntax};
 use crate::testing::schemas::{SHACL_T, SHEX_T, shacl_shape, shex_shape};
 use crate::testing::{Surroundings, seeded};
@@ -20,7 +20,7 @@ fn faults_in_output(source: Source<'_>, terms: &Dictionary, entities: u64) -> Re
     let mut sinks = Sinks { shape_map: Some(&mut map), ..Sinks::default() };
     generator
         .write(&(0..generator.entities()), Syntax::Turtle, &mut data, &mut sinks)
-        .map_err(|error| if let Halt::Refused(why) = error { why } else { panic!("{error}") })?;
+        .map_err(|error| if let StreamError::Refused(why) = error { why } else { panic!("{error}") })?;
     let mut graph =
         Surroundings::default().graph_over(terms.clone(), source.origins().clone(), &String::from_utf8(data).unwrap());
     graph.terms.main_document = source.origins().next_document();

@@ -143,7 +143,7 @@ impl Warnings {
 
 /// Why work that writes as it goes has stopped.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Halt {
+pub(crate) enum StreamError {
     #[error(transparent)]
     Refused(#[from] Diagnostic),
     #[error(transparent)]

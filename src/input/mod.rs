@@ -16,7 +16,7 @@ mod wording;
 
 pub(crate) use blocks::{Block, BlockReader, LONGEST_PIECE, count_lines};
 pub(crate) use containment::{contain_panic, is_panic_contained};
-pub(crate) use diagnostic::{Diagnostic, Halt, Place, Result, Warnings};
+pub(crate) use diagnostic::{Diagnostic, Place, Result, StreamError, Warnings};
 pub(crate) use fetch::{http_client, root_cause};
 pub(crate) use location::Location;
 pub(crate) use not_checked::{NOT_CARRIED_OVER, NOT_CHECKED, NotChecked, Skipped};

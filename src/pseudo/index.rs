@@ -8,7 +8,7 @@ use oxrdf::vocab::rdf;
 use super::Rules;
 use super::reading::{Labelled, Reading};
 use super::rules::Names;
-use crate::input::{Diagnostic, Halt, Input};
+use crate::input::{Diagnostic, Input, StreamError};
 use crate::rdf::write::{Statements, spell};
 use crate::rdf::{Dictionary, Kind, KindId, Prefixes, Syntax, TermId};
 
@@ -35,7 +35,7 @@ pub(super) fn typings<'a>(data: &Labelled<'a>) -> impl Iterator<Item = ([TermId;
         .filter(move |([_, predicate, class], _)| predicates.contains(&Some(*predicate)) && terms.iri(*class).is_some())
 }
 
-pub(crate) fn write_index(reading: Reading<'_>, input: Input, out: &mut (dyn Write + Send)) -> Result<(), Halt> {
+pub(crate) fn write_index(reading: Reading<'_>, input: Input, out: &mut (dyn Write + Send)) -> Result<(), StreamError> {
     let (mut has_rdfs_type, none) = (false, Prefixes::default());
     let work = |data: Labelled<'_>, lines: &mut Statements| {
         lines.start(Syntax::NTriples);
@@ -73,7 +73,7 @@ fn filed_as(kind: &Kind) -> KindId {
 
 impl Index {
     /// From an index file, or from the data itself.
-    pub fn read(reading: Reading<'_>, input: Input, rules: &Rules) -> Result<Self, Halt> {
+    pub fn read(reading: Reading<'_>, input: Input, rules: &Rules) -> Result<Self, StreamError> {
         let mut index = Self::default();
         reading.stream(
             input,

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use crate::input::{Diagnostic, Halt, Input, Location, Opener, Place, Skipped, Warnings};
-use crate::rdf::read::{Batch, Environment, ReadOptions, stream};
+use crate::input::{Diagnostic, Input, Location, Opener, Place, Skipped, StreamError, Warnings};
+use crate::rdf::read::{Batch, ReadContext, ReadOptions, stream};
 use crate::rdf::{KindId, TermId};
 
 /// What the parsers say, and what may be said in its place.
@@ -47,8 +47,8 @@ impl Reading<'_> {
         &self,
         input: Input,
         work: impl Fn(Labelled<'_>, &mut T) + Sync,
-        mut take: impl FnMut(&mut T, Labelled<'_>, u64) -> Result<(), Halt> + Send,
-    ) -> Result<(), Halt> {
+        mut take: impl FnMut(&mut T, Labelled<'_>, u64) -> Result<(), StreamError> + Send,
+    ) -> Result<(), StreamError> {
         input.expect_text("RDF")?;
         let (location, warnings, mut failure) = (input.location.clone(), Warnings::default(), None);
         let (mut named, mut count, mut lines) = (HashMap::<String, u64>::new(), 0, 0);
@@ -60,7 +60,7 @@ impl Reading<'_> {
                 work(Labelled { batch, labels: &HashMap::new() }, result);
             }
         };
-        let environment = Environment { opener: self.opener, warnings: &warnings };
+        let environment = ReadContext { opener: self.opener, warnings: &warnings };
         let outcome = stream(input, self.options, 0, environment, prepare, |batch, result| {
             // Labels are numbered through the document, so a batch that needs any waits for its turn.
             let mut label = |id: TermId| {

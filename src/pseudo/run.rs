@@ -8,7 +8,7 @@ use super::index::{MOST_NAMES_SEEN, rdfs_type_warning};
 use super::reading::{Labelled, Reading};
 use super::rewrite::Rewritten;
 use super::rules::Names;
-use crate::input::{Diagnostic, Halt, Input, Place, counted, grouped, nearest};
+use crate::input::{Diagnostic, Input, Place, StreamError, counted, grouped, nearest};
 use crate::rdf::write::Statements;
 use crate::rdf::{Kind, Syntax};
 
@@ -25,7 +25,7 @@ pub(crate) fn run(
     reading: Reading<'_>,
     input: Input,
     out: &mut (dyn Write + Send),
-) -> Result<Outcome, Halt> {
+) -> Result<Outcome, StreamError> {
     let Rewriter { rules, index, syntax, .. } = *rewriter;
     let (location, prefixes) = (input.location.clone(), rewriter.prefixes());
     let mut audit = rewriter.audits.then(Audit::new).transpose().map_err(audit::failure)?;

@@ -26,40 +26,41 @@ impl Baseline {
         };
         let mut known = HashMap::new();
         for result in serde_json::from_str::<Earlier<'_>>(&text).map_err(invalid)?.results {
-            faults(&serde_json::from_str(result.get()).map_err(invalid)?)
+            identities(&serde_json::from_str(result.get()).map_err(invalid)?)
                 .into_iter()
-                .for_each(|fault| *known.entry(fault).or_default() += 1);
+                .for_each(|identity| *known.entry(identity).or_default() += 1);
         }
         Ok(Self(known))
     }
 
-    /// Removes the section's known findings, and returns their number.
+    /// Removes the section's known faults, and returns their number.
     pub(super) fn discount(&mut self, section: &mut Section) -> usize {
-        let mut findings = std::mem::take(&mut section.results.findings);
-        let before = findings.len();
-        findings.retain(|finding| {
-            let record = serde_json::to_value(Record::new(finding, section.names())).unwrap_or_default();
-            let mut use_up =
-                |fault: &String| self.0.get_mut(fault).filter(|count| **count > 0).map(|count| *count -= 1).is_some();
-            faults(&record).iter().filter(|fault| !use_up(fault)).count() > 0
+        let mut faults = std::mem::take(&mut section.results.faults);
+        let before = faults.len();
+        faults.retain(|fault| {
+            let record = serde_json::to_value(Record::new(fault, section.names())).unwrap_or_default();
+            let mut use_up = |identity: &String| {
+                self.0.get_mut(identity).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+            };
+            identities(&record).iter().filter(|identity| !use_up(identity)).count() > 0
         });
-        section.results.findings = findings;
-        before - section.results.findings.len()
+        section.results.faults = faults;
+        before - section.results.faults.len()
     }
 }
 
 /// A ShEx result stands for all the faults of its node, so a further fault of a known node is new.
-fn faults(result: &Value) -> Vec<String> {
+fn identities(result: &Value) -> Vec<String> {
     // Blank nodes have no lasting names. Their faults are told apart by number alone.
-    let fault = |record: &Value| {
+    let identity = |record: &Value| {
         let field =
             |key: &str| record[key].as_str().map_or("", |text| if text.starts_with("_:") { "_:" } else { text });
         ["focus", "shape", "path", "value", "constraint", "severity"].map(field).join(" ")
     };
     match result["details"].as_array() {
         Some(details) if result["constraint"].as_str().is_some_and(|iri| iri.contains("/ns/shex#")) => {
-            details.iter().map(fault).collect()
+            details.iter().map(identity).collect()
         }
-        _ => vec![fault(result)],
+        _ => vec![identity(result)],
     }
 }

@@ -1,22 +1,22 @@
 //! One report for every schema language, and its renderings.
 
 mod advice;
-mod assembly;
 mod baseline;
 mod explain;
-mod finding;
+mod fault;
+mod merge;
 mod render;
 mod run;
 mod shard;
 mod wording;
 
 pub(crate) use advice::{absence_of, likely_meant};
-pub(crate) use assembly::Assembly;
 pub(crate) use baseline::Baseline;
-pub(crate) use explain::{Explainer, Fault, Faults};
-pub(crate) use finding::{Computed, Finding, Rule};
+pub(crate) use explain::{Explainer, FaultSource, ShallowFault};
+pub(crate) use fault::{Fault, QueryValues, Rule};
+pub(crate) use merge::Merger;
 pub(crate) use render::{ReportFormat, Style};
-pub(crate) use run::{Checker, Failure, Policy, Results, Target, run};
+pub(crate) use run::{Checker, FirstError, Policy, Results, Target, run};
 pub(crate) use shard::Shard;
 
 use crate::input::{NotChecked, Skipped};
@@ -54,7 +54,7 @@ pub(crate) struct Section {
 impl Section {
     pub fn new(name: Option<String>, results: Results, graph: Graph, prefixes: Prefixes) -> Self {
         let triples = graph.len();
-        let is_needed = !results.findings.is_empty() || !results.verdicts.is_empty();
+        let is_needed = !results.faults.is_empty() || !results.verdicts.is_empty();
         Self {
             name,
             results,
@@ -75,14 +75,14 @@ impl Section {
 
 pub(crate) struct Report {
     sections: Vec<Section>,
-    /// For each section, whether it passes. This is decided before findings are cut off.
+    /// For each section, whether it passes. This is decided before faults are cut off.
     passes: Vec<bool>,
     policy: Policy,
-    /// Findings that are left out because the baseline has them.
+    /// Faults that are left out because the baseline has them.
     known: usize,
     /// Files that could not be checked.
     unread: usize,
-    /// There are, or may be, more findings than were asked for.
+    /// There are, or may be, more faults than were asked for.
     is_truncated: bool,
     skipped: NotChecked,
     /// Any entry of `skipped` fails the run.
@@ -94,7 +94,7 @@ impl Report {
         let known = sections.iter_mut().filter_map(|section| Some(baseline.as_mut()?.discount(section))).sum();
         let passes = |Section { results, verdict, .. }: &Section| {
             let lacks_targets = policy.require_targets && results.checked == 0;
-            !lacks_targets && verdict.unwrap_or_else(|| !results.findings.iter().any(|finding| policy.fails(finding)))
+            !lacks_targets && verdict.unwrap_or_else(|| !results.faults.iter().any(|fault| policy.fails(fault)))
         };
         let is_truncated = sections.iter().any(|section| section.results.stopped_early);
         let mut report = Self {
@@ -134,14 +134,14 @@ impl Report {
         Self::new(vec![Section::new(None, results, graph, prefixes)], 0, Policy::default(), None)
     }
 
-    /// Keeps the findings that fail the run before the others.
+    /// Keeps the faults that fail the run before the others.
     fn truncate(&mut self, most: usize) {
-        self.is_truncated |= self.findings().count() > most;
-        let failing = self.findings().filter(|(finding, _)| self.policy.fails(finding)).count().min(most);
+        self.is_truncated |= self.faults().count() > most;
+        let failing = self.faults().filter(|(fault, _)| self.policy.fails(fault)).count().min(most);
         let mut room = [most - failing, failing];
         for section in &mut self.sections {
-            section.results.findings.retain(|finding| {
-                let room = &mut room[usize::from(self.policy.fails(finding))];
+            section.results.faults.retain(|fault| {
+                let room = &mut room[usize::from(self.policy.fails(fault))];
                 room.checked_sub(1).map(|left| *room = left).is_some()
             });
         }
@@ -161,7 +161,7 @@ impl Report {
         self.unread == 0 && self.skipped.blocking().next().is_none()
     }
 
-    /// No finding is severe enough to fail the run, and it had targets if it needs any.
+    /// No fault is severe enough to fail the run, and it had targets if it needs any.
     fn checked_part_conforms(&self) -> bool {
         self.unread == 0 && self.passes.iter().all(|passes| *passes)
     }
@@ -172,9 +172,7 @@ impl Report {
     }
 
     /// In the order of the data.
-    fn findings(&self) -> impl Iterator<Item = (&Finding, Names<'_>)> {
-        self.sections
-            .iter()
-            .flat_map(|section| section.results.findings.iter().map(|finding| (finding, section.names())))
+    fn faults(&self) -> impl Iterator<Item = (&Fault, Names<'_>)> {
+        self.sections.iter().flat_map(|section| section.results.faults.iter().map(|fault| (fault, section.names())))
     }
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::{Finding, Severity};
+use super::{Fault, Severity};
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Graph, Names, Position, TermCheck, TermId};
@@ -26,8 +26,8 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
-    pub fn fails(&self, finding: &Finding) -> bool {
-        finding.rule.severity >= self.fail_on
+    pub fn fails(&self, fault: &Fault) -> bool {
+        fault.rule.severity >= self.fail_on
     }
 }
 
@@ -36,11 +36,11 @@ pub(crate) struct Results {
     /// The pairs of node and shape that were targeted.
     pub checked: usize,
     /// In the order of the data.
-    pub findings: Vec<Finding>,
+    pub faults: Vec<Fault>,
     pub stopped_early: bool,
     /// These two are empty unless the policy asks for them.
     pub verdicts: Vec<Verdict>,
-    pub measures: Vec<Measure>,
+    pub measures: Vec<ShapeStatistics>,
 }
 
 #[derive(Debug)]
@@ -52,7 +52,7 @@ pub(crate) struct Verdict {
 
 /// The work for one targeted shape, with the shapes it refers to.
 #[derive(Debug, Default)]
-pub(crate) struct Measure {
+pub(crate) struct ShapeStatistics {
     pub shape: String,
     pub nodes: u64,
     pub faults: u64,
@@ -73,7 +73,7 @@ pub(crate) trait Checker: Sync {
     fn holds(&self, pair: Pair) -> bool;
 
     /// What is wrong with a pair that does not hold.
-    fn findings(&self, target: Target) -> Vec<Finding>;
+    fn faults(&self, target: Target) -> Vec<Fault>;
 
     /// `None` is ShEx's start shape.
     fn shape_term(&self, shape: ShapeId) -> Option<TermId>;
@@ -90,9 +90,9 @@ pub(crate) trait Checker: Sync {
 
 /// Keeps the first check that could not be made.
 #[derive(Default)]
-pub(crate) struct Failure(OnceLock<Diagnostic>);
+pub(crate) struct FirstError(OnceLock<Diagnostic>);
 
-impl Failure {
+impl FirstError {
     pub fn note(&self, diagnostic: impl FnOnce() -> Diagnostic) {
         self.0.get_or_init(diagnostic);
     }
@@ -119,37 +119,37 @@ pub(crate) fn run(checker: &dyn Checker, targets: &[Target], policy: Policy) -> 
     let measured = targets.iter().take_while(|_| policy.measures_shapes);
     let counters: IndexMap<ShapeId, [AtomicU64; 3]> =
         measured.map(|target| (target.pair.shape, Default::default())).collect();
-    let findings_of = |target: &Target| {
+    let faults_of = |target: &Target| {
         let start = policy.measures_shapes.then(Instant::now);
-        let findings = if checker.holds(target.pair) { Vec::new() } else { checker.findings(*target) };
+        let faults = if checker.holds(target.pair) { Vec::new() } else { checker.faults(*target) };
         if let Some(start) = start {
-            let amounts = [1, findings.len() as u64, start.elapsed().as_nanos() as u64];
+            let amounts = [1, faults.len() as u64, start.elapsed().as_nanos() as u64];
             counters[&target.pair.shape]
                 .iter()
                 .zip(amounts)
                 .for_each(|(counter, amount)| _ = counter.fetch_add(amount, Relaxed));
         }
-        findings
+        faults
     };
-    let (mut findings, mut has_failed, mut unchecked) = (Vec::new(), false, targets);
+    let (mut faults, mut has_failed, mut unchecked) = (Vec::new(), false, targets);
     // With a limit, the work goes in growing waves, whose bounds do not depend on the threads.
     let mut wave_size = if policy.max_results.is_some() { 1024 } else { usize::MAX };
-    // Stopping before a finding that fails the run could pass bad data.
-    while !(unchecked.is_empty() || has_failed && policy.max_results.is_some_and(|most| findings.len() >= most)) {
+    // Stopping before a fault that fails the run could pass bad data.
+    while !(unchecked.is_empty() || has_failed && policy.max_results.is_some_and(|most| faults.len() >= most)) {
         let (wave, rest) = unchecked.split_at(wave_size.min(unchecked.len()));
-        let before = findings.len();
+        let before = faults.len();
         if checker.allows_threads() && wave.len() > 2 * SMALLEST_TASK {
             let tasks = wave.par_chunks(SMALLEST_TASK).with_max_len(256);
             let warmed = tasks.inspect(|task| checker.graph().warm(task.iter().map(|target| target.pair.node)));
-            findings.par_extend(warmed.flat_map_iter(|task| task.iter().flat_map(findings_of)));
+            faults.par_extend(warmed.flat_map_iter(|task| task.iter().flat_map(faults_of)));
         } else {
-            findings.extend(wave.iter().flat_map(findings_of));
+            faults.extend(wave.iter().flat_map(faults_of));
         }
-        has_failed |= findings[before..].iter().any(|finding| policy.fails(finding));
+        has_failed |= faults[before..].iter().any(|fault| policy.fails(fault));
         (unchecked, wave_size) = (rest, wave_size.saturating_mul(2));
     }
-    if !findings.is_sorted_by_key(|finding| finding.position) {
-        findings.sort_by_cached_key(|finding| finding.position);
+    if !faults.is_sorted_by_key(|fault| fault.position) {
+        faults.sort_by_cached_key(|fault| fault.position);
     }
     let verdict = |Target { pair, .. }: &Target| Verdict {
         node: pair.node,
@@ -160,11 +160,11 @@ pub(crate) fn run(checker: &dyn Checker, targets: &[Target], policy: Policy) -> 
         targets[..targets.len() - unchecked.len()].iter().take_while(|_| policy.lists_verdicts).map(verdict).collect();
     let measure = |(shape, counters): (ShapeId, [AtomicU64; 3])| {
         let [nodes, faults, nanoseconds] = counters.map(AtomicU64::into_inner);
-        Measure { shape: checker.shape_name(shape), nodes, faults, time: Duration::from_nanos(nanoseconds) }
+        ShapeStatistics { shape: checker.shape_name(shape), nodes, faults, time: Duration::from_nanos(nanoseconds) }
     };
     let measures = counters.into_iter().map(measure).collect();
     checker.failure().map_or(
-        Ok(Results { checked: targets.len(), findings, stopped_early: !unchecked.is_empty(), verdicts, measures }),
+        Ok(Results { checked: targets.len(), faults, stopped_early: !unchecked.is_empty(), verdicts, measures }),
         Err,
     )
 }

@@ -10,7 +10,7 @@ use oxrdf::{BlankNode, Literal, Term, TermRef, Triple};
 use super::vocabulary::{prefixes, resource, term};
 use super::{Kind, Refusal, Repository};
 use crate::input::{Diagnostic, Input, Location, Opener, Place, Result, Warnings};
-use crate::rdf::read::{Environment, Loader, ReadOptions};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 use crate::rdf::write::{GraphBuilder, turtle_term};
 use crate::rdf::{self, Graph, Prefixes, Scope, TermId};
 
@@ -82,7 +82,7 @@ impl Repository {
     /// Our own file, a backup of it, or a backup of the online repository.
     pub fn read(input: Input) -> Result<Self> {
         let (opener, warnings, place) = (Opener::default(), Warnings::default(), Place::file(&input.name));
-        let mut loader = Loader::new(Environment { opener: &opener, warnings: &warnings });
+        let mut loader = Loader::new(ReadContext { opener: &opener, warnings: &warnings });
         let document = loader.read(input, &ReadOptions::default())?;
         let graph = loader.into_graph(vec![document]);
         let lasting = |id: TermId| match graph.terms.kind(id) {

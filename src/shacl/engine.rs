@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::model::{Check, Constraint, Shape, Shapes, ValueCheck};
 use super::not_checked::Gaps;
 use super::sparql::Solution;
-use crate::fixpoint::{Inquiry, Pair, Rules, ShapeId, Solver, Truth};
+use crate::fixpoint::{Evaluator, Pair, Recursion, ShapeId, Solver, Truth};
 use crate::rdf::{Classes, Edge, Graph, Names, TermId};
-use crate::report::{Explainer, Failure, Rule};
+use crate::report::{Explainer, FirstError, Rule};
 
 pub(crate) struct Validator<'a> {
     pub(super) shapes: &'a Shapes,
@@ -22,12 +22,12 @@ pub(crate) struct Validator<'a> {
     pub(super) rules: Vec<OnceLock<Vec<Arc<Rule>>>>,
     /// For each class of an `sh:class`, a bit for each term that is its instance.
     instances: Vec<OnceLock<Vec<u64>>>,
-    pub(super) failure: Failure,
+    pub(super) failure: FirstError,
     pub(super) gaps: Gaps,
 }
 
 /// One way in which a constraint is not met.
-pub(super) enum Breach {
+pub(super) enum Mismatch {
     Solution(Box<Solution>),
     /// The values as a whole.
     Values,
@@ -46,15 +46,15 @@ pub(super) struct Focus<'a> {
     pub values: &'a [Edge],
 }
 
-/// Without a list to add breaches to, a check stops at the first.
-pub(super) type Breaches<'a> = Option<&'a mut Vec<Breach>>;
+/// Without a list to add mismatches to, a check stops at the first.
+pub(super) type Mismatches<'a> = Option<&'a mut Vec<Mismatch>>;
 
-fn report_all(mut found: impl Iterator<Item = Breach>, breaches: Breaches<'_>) -> Truth {
-    match breaches {
+fn report_all(mut found: impl Iterator<Item = Mismatch>, mismatches: Mismatches<'_>) -> Truth {
+    match mismatches {
         None => found.next().is_none().into(),
-        Some(breaches) => {
-            breaches.extend(found);
-            breaches.is_empty().into()
+        Some(mismatches) => {
+            mismatches.extend(found);
+            mismatches.is_empty().into()
         }
     }
 }
@@ -63,34 +63,34 @@ fn has_node(edges: &[Edge], node: TermId) -> bool {
     edges.binary_search_by_key(&node, |edge| edge.node).is_ok()
 }
 
-impl Rules for Validator<'_> {
-    fn evaluate(&self, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth {
+impl Evaluator for Validator<'_> {
+    fn evaluate(&self, pair: Pair, recursion: &mut Recursion<'_>) -> Truth {
         let (shape, itself) = (self.shapes.get(pair.shape), [Edge::to(pair.node)]);
         if !shape.flaws.is_empty() {
             self.gaps.note_focus_node(pair.shape);
         }
         let values = self.values(shape, &itself);
         let focus = Focus { node: pair.node, shape, values: &values };
-        Truth::all(shape.constraints.iter().map(|constraint| self.check(constraint, focus, inquiry, None)))
+        Truth::all(shape.constraints.iter().map(|constraint| self.check(constraint, focus, recursion, None)))
     }
 }
 
 impl<'a> Validator<'a> {
     /// The graph of `names` has to extend the dictionary that `shapes` were read with.
     pub fn new(shapes: &'a Shapes, shapes_graph: &'a Graph, names: Names<'a>) -> Self {
-        let outlines: Vec<_> = shapes.all.iter().map(Shape::outline).collect();
+        let dependencies: Vec<_> = shapes.all.iter().map(Shape::dependencies).collect();
         Self {
             shapes,
             graph: names.graph,
             shapes_graph,
             names,
             classes: Classes::of(names.graph),
-            solver: Solver::new(&outlines, names.graph.terms.len()),
+            solver: Solver::new(&dependencies, names.graph.terms.len()),
             explainer: Explainer::default(),
             rules: shapes.all.iter().map(|_| OnceLock::new()).collect(),
             instances: shapes.classes.iter().map(|_| OnceLock::new()).collect(),
-            failure: Failure::default(),
-            gaps: Gaps::new(shapes, &outlines),
+            failure: FirstError::default(),
+            gaps: Gaps::new(shapes, &dependencies),
         }
     }
 
@@ -103,37 +103,37 @@ impl<'a> Validator<'a> {
     }
 
     #[inline]
-    pub(super) fn ask(&self, node: TermId, shape: ShapeId, inquiry: &mut Inquiry<'_>) -> Truth {
-        self.solver.ask(self, Pair { node, shape }, inquiry)
+    pub(super) fn ask(&self, node: TermId, shape: ShapeId, recursion: &mut Recursion<'_>) -> Truth {
+        self.solver.ask(self, Pair { node, shape }, recursion)
     }
 
-    /// `breaches` starts empty.
+    /// `mismatches` starts empty.
     #[inline]
     pub(super) fn check(
         &self,
         constraint: &Constraint,
         focus: Focus<'_>,
-        inquiry: &mut Inquiry<'_>,
-        breaches: Breaches<'_>,
+        recursion: &mut Recursion<'_>,
+        mismatches: Mismatches<'_>,
     ) -> Truth {
         let values = focus.values;
         let as_a_whole = match &constraint.check {
-            Check::Each(check) if breaches.is_none() => {
-                return Truth::all(values.iter().map(|value| self.admits(check, value.node, inquiry)));
+            Check::Each(check) if mismatches.is_none() => {
+                return Truth::all(values.iter().map(|value| self.admits(check, value.node, recursion)));
             }
             Check::MinCount(least) => (values.len() >= *least).into(),
             Check::MaxCount(most) => (values.len() <= *most).into(),
             Check::HasValue(value) => has_node(values, *value).into(),
             Check::Qualified { shape, siblings, count } => {
-                let qualify = values.iter().map(|value| self.qualifies(value.node, *shape, siblings, inquiry));
+                let qualify = values.iter().map(|value| self.qualifies(value.node, *shape, siblings, recursion));
                 let truth = Truth::count_within(count.clone(), qualify);
                 let negated = if *count.end() == usize::MAX { siblings } else { std::slice::from_ref(shape) };
                 self.gaps.unless_in_doubt(truth, negated)
             }
-            _ => return self.check_values(constraint, focus, inquiry, breaches),
+            _ => return self.check_values(constraint, focus, recursion, mismatches),
         };
-        if let Some(breaches) = breaches.filter(|_| as_a_whole == Truth::False) {
-            breaches.push(Breach::Values);
+        if let Some(mismatches) = mismatches.filter(|_| as_a_whole == Truth::False) {
+            mismatches.push(Mismatch::Values);
         }
         as_a_whole
     }
@@ -142,18 +142,18 @@ impl<'a> Validator<'a> {
         &self,
         constraint: &Constraint,
         focus: Focus<'_>,
-        inquiry: &mut Inquiry<'_>,
-        breaches: Breaches<'_>,
+        recursion: &mut Recursion<'_>,
+        mismatches: Mismatches<'_>,
     ) -> Truth {
         let (graph, Focus { node: focus, shape, values }) = (self.graph, focus);
         let each = values.iter().copied();
         match &constraint.check {
             Check::Dash(check) => {
-                report_all(self.dash_breaches(check, Focus { node: focus, shape, values }).into_iter(), breaches)
+                report_all(self.dash_mismatches(check, Focus { node: focus, shape, values }).into_iter(), mismatches)
             }
             Check::Sparql(check) => match check.solutions([graph, self.shapes_graph], shape, focus, values) {
                 Ok(solutions) => {
-                    report_all(solutions.into_iter().map(|solution| Breach::Solution(Box::new(solution))), breaches)
+                    report_all(solutions.into_iter().map(|solution| Mismatch::Solution(Box::new(solution))), mismatches)
                 }
                 Err(error) => {
                     self.gaps.note_failure(self.shapes.ids[&shape.node], constraint.position, focus, error);
@@ -161,31 +161,32 @@ impl<'a> Validator<'a> {
                 }
             },
             Check::Each(check) => report_all(
-                each.filter(|value| self.admits(check, value.node, inquiry) == Truth::False).map(Breach::Value),
-                breaches,
+                each.filter(|value| self.admits(check, value.node, recursion) == Truth::False).map(Mismatch::Value),
+                mismatches,
             ),
             Check::Equals(predicate) => {
                 let others = graph.objects(focus, *predicate);
-                let surplus = each.filter(|value| !has_node(others, value.node)).map(Breach::Value);
-                let missing = others.iter().filter(|other| !has_node(values, other.node)).copied().map(Breach::Missing);
-                report_all(surplus.chain(missing), breaches)
+                let surplus = each.filter(|value| !has_node(others, value.node)).map(Mismatch::Value);
+                let missing =
+                    others.iter().filter(|other| !has_node(values, other.node)).copied().map(Mismatch::Missing);
+                report_all(surplus.chain(missing), mismatches)
             }
             Check::Disjoint(predicate) => report_all(
-                each.filter(|value| graph.contains(focus, *predicate, value.node)).map(Breach::Value),
-                breaches,
+                each.filter(|value| graph.contains(focus, *predicate, value.node)).map(Mismatch::Value),
+                mismatches,
             ),
             Check::Precedes(bound, predicate) => {
                 let others = graph.objects(focus, *predicate);
                 let pairs = each.flat_map(|value| others.iter().map(move |other| (value, other.node)));
                 let out_of_order =
                     pairs.filter(|(value, other)| !bound.admits(graph.terms.compare(value.node, *other)));
-                report_all(out_of_order.map(|(value, other)| Breach::Against(value, other)), breaches)
+                report_all(out_of_order.map(|(value, other)| Mismatch::Against(value, other)), mismatches)
             }
             Check::Closed(allowed) => {
                 let edges = each.flat_map(|value| graph.outgoing(value.node));
                 report_all(
-                    edges.filter(|edge| allowed.binary_search(&edge.predicate).is_err()).copied().map(Breach::Value),
-                    breaches,
+                    edges.filter(|edge| allowed.binary_search(&edge.predicate).is_err()).copied().map(Mismatch::Value),
+                    mismatches,
                 )
             }
             Check::UniqueLang if values.len() > 1 => {
@@ -193,7 +194,7 @@ impl<'a> Validator<'a> {
                     each.filter_map(|value| Some((graph.terms.kind(value.node).language_tag()?, value))).collect();
                 tagged.sort_unstable_by_key(|(tag, value)| (*tag, value.position, value.node));
                 let shared = tagged.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1);
-                report_all(shared.map(|alike| Breach::Against(alike[1].1, alike[0].1.node)), breaches)
+                report_all(shared.map(|alike| Mismatch::Against(alike[1].1, alike[0].1.node)), mismatches)
             }
             _ => Truth::True,
         }
@@ -204,17 +205,17 @@ impl<'a> Validator<'a> {
         node: TermId,
         shape: ShapeId,
         siblings: &[ShapeId],
-        inquiry: &mut Inquiry<'_>,
+        recursion: &mut Recursion<'_>,
     ) -> Truth {
-        match self.ask(node, shape, inquiry) {
+        match self.ask(node, shape, recursion) {
             Truth::False => Truth::False,
-            truth => truth.min(!Truth::any(siblings.iter().map(|sibling| self.ask(node, *sibling, inquiry)))),
+            truth => truth.min(!Truth::any(siblings.iter().map(|sibling| self.ask(node, *sibling, recursion)))),
         }
     }
 
     #[inline]
-    fn admits(&self, check: &ValueCheck, node: TermId, inquiry: &mut Inquiry<'_>) -> Truth {
-        let mut ask = |shape: &ShapeId| self.ask(node, *shape, inquiry);
+    fn admits(&self, check: &ValueCheck, node: TermId, recursion: &mut Recursion<'_>) -> Truth {
+        let mut ask = |shape: &ShapeId| self.ask(node, *shape, recursion);
         Truth::from(match check {
             ValueCheck::Node(shape) | ValueCheck::Property(shape) => return ask(shape),
             ValueCheck::Not(shape) => return self.gaps.unless_in_doubt(!ask(shape), check.shapes()),

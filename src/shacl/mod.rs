@@ -3,7 +3,7 @@
 pub(crate) mod compact;
 mod dash;
 mod engine;
-mod findings;
+mod faults;
 mod lint;
 pub(crate) mod model;
 mod not_checked;
@@ -18,4 +18,4 @@ mod wording;
 pub(crate) use dash::add_definitions as add_dash_definitions;
 pub(crate) use engine::Validator;
 pub(crate) use model::Shapes;
-pub(crate) use targets::Narrowing;
+pub(crate) use targets::FocusFilter;

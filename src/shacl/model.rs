@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::sparql::{QueryTarget, SparqlCheck};
-use crate::fixpoint::{Outline, Reference, ShapeId};
+use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Edge, Origins, Path, Position, Scope, TermCheck, TermId};
@@ -161,11 +161,11 @@ impl Shape {
         !self.targets.is_empty() || !self.query_targets.is_empty() || self.has_broken_target
     }
 
-    pub fn outline(&self) -> Outline {
-        let mut outline = Outline { references: Vec::new(), reads_triples: self.path.is_some() };
+    pub fn dependencies(&self) -> Dependencies {
+        let mut dependencies = Dependencies { references: Vec::new(), reads_triples: self.path.is_some() };
         let mut refer = |shapes: &[ShapeId], is_negative: bool| {
             let is_hop = self.path.is_some();
-            outline.references.extend(shapes.iter().map(|shape| Reference { shape: *shape, is_hop, is_negative }));
+            dependencies.references.extend(shapes.iter().map(|shape| Reference { shape: *shape, is_hop, is_negative }));
         };
         for constraint in &self.constraints {
             match &constraint.check {
@@ -174,11 +174,11 @@ impl Shape {
                     refer(&[*shape], *count.end() != usize::MAX);
                     refer(siblings, true);
                 }
-                Check::Closed(_) | Check::Sparql(_) | Check::Dash(_) => outline.reads_triples = true,
+                Check::Closed(_) | Check::Sparql(_) | Check::Dash(_) => dependencies.reads_triples = true,
                 _ => {}
             }
         }
-        outline
+        dependencies
     }
 }
 
@@ -201,7 +201,7 @@ impl Shapes {
         let mut waiting = Vec::from_iter(roots);
         while let Some(id) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[id as usize], true) {
-                waiting.extend(self.get(id).outline().references.iter().map(|reference| reference.shape));
+                waiting.extend(self.get(id).dependencies().references.iter().map(|reference| reference.shape));
             }
         }
         (0..).zip(is_reached).filter_map(|(id, is_reached)| is_reached.then_some(id)).collect()

@@ -10,7 +10,7 @@ use std::sync::{Mutex, PoisonError};
 use super::engine::Validator;
 use super::model::{Check, Omission, Shapes};
 use super::wording::Wording;
-use crate::fixpoint::{Outline, ShapeId, Truth};
+use crate::fixpoint::{Dependencies, ShapeId, Truth};
 use crate::input::{Diagnostic, Result, Skipped, Warnings};
 use crate::rdf::vocab::sh;
 use crate::rdf::{Edge, Graph, Names, Position, TermId};
@@ -27,14 +27,14 @@ pub(super) struct Gaps {
 }
 
 impl Gaps {
-    pub fn new(shapes: &Shapes, outlines: &[Outline]) -> Self {
+    pub fn new(shapes: &Shapes, dependencies: &[Dependencies]) -> Self {
         let mut is_incomplete = vec![false; shapes.all.len()];
         let has_gap = |id: &usize| !shapes.all[*id].flaws.is_empty() || shapes.all[*id].is_left_out;
         let mut waiting: Vec<usize> = (0..shapes.all.len()).filter(has_gap).collect();
         if !waiting.is_empty() {
-            let mut referrers = vec![Vec::new(); outlines.len()];
-            for (referrer, outline) in outlines.iter().enumerate() {
-                for reference in &outline.references {
+            let mut referrers = vec![Vec::new(); dependencies.len()];
+            for (referrer, dependencies) in dependencies.iter().enumerate() {
+                for reference in &dependencies.references {
                     referrers[reference.shape as usize].push(referrer);
                 }
             }

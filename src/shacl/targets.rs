@@ -13,7 +13,7 @@ use crate::report::{Target, likely_meant};
 
 /// A node alone: its targeted pairs. A shape alone: its targets. Both: that pair, targeted or not.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Narrowing {
+pub(crate) struct FocusFilter {
     pub node: Option<TermId>,
     pub shape: Option<TermId>,
 }
@@ -38,8 +38,8 @@ impl QueriedNodes {
 
 impl Shapes {
     /// The shapes whose targets a run checks.
-    pub fn chosen(&self, narrowing: Narrowing, names: Names<'_>) -> Result<Vec<ShapeId>> {
-        match narrowing.shape {
+    pub fn chosen(&self, filter: FocusFilter, names: Names<'_>) -> Result<Vec<ShapeId>> {
+        match filter.shape {
             Some(label) => Ok(vec![self.named(label, names)?]),
             None => Ok(self.targeted().collect()),
         }
@@ -57,11 +57,11 @@ impl Shapes {
             .suggest(nearest(name, &named))
     }
 
-    pub fn query_nodes(&self, narrowing: Narrowing, graph: &Graph, shapes_graph: &Graph) -> QueriedNodes {
+    pub fn query_nodes(&self, filter: FocusFilter, graph: &Graph, shapes_graph: &Graph) -> QueriedNodes {
         let mut queried = QueriedNodes::default();
         for id in self.targeted() {
             let shape = self.get(id);
-            if narrowing.shape.is_some_and(|label| label != shape.node || narrowing.node.is_some()) {
+            if filter.shape.is_some_and(|label| label != shape.node || filter.node.is_some()) {
                 continue;
             }
             for target in &shape.query_targets {
@@ -83,24 +83,24 @@ impl Shapes {
 
 impl Validator<'_> {
     /// In the order of the nodes' first appearance.
-    pub fn targets(&self, narrowing: Narrowing, queried: QueriedNodes) -> Result<Vec<Target>> {
+    pub fn targets(&self, filter: FocusFilter, queried: QueriedNodes) -> Result<Vec<Target>> {
         for (shape, position, error) in queried.failures {
             self.gaps.note_failure(shape, position, TermId::default(), error);
         }
-        let pairs = queried.pairs.into_iter().filter(|pair| narrowing.node.is_none_or(|node| node == pair.node));
+        let pairs = queried.pairs.into_iter().filter(|pair| filter.node.is_none_or(|node| node == pair.node));
         let mut targets: Vec<Target> = pairs.map(|pair| Target { pair, position: Position::UNKNOWN }).collect();
-        for shape in self.shapes.chosen(narrowing, self.names)? {
+        for shape in self.shapes.chosen(filter, self.names)? {
             if self.shapes.get(shape).has_broken_target {
                 self.gaps.note_focus_node(shape);
             }
             let mut add = |edge: Edge| {
-                if narrowing.node.is_none_or(|node| node == edge.node) {
+                if filter.node.is_none_or(|node| node == edge.node) {
                     targets.push(Target { pair: Pair { node: edge.node, shape }, position: edge.position });
                 }
             };
-            match narrowing {
+            match filter {
                 _ if self.shapes.get(shape).is_deactivated => {}
-                Narrowing { node: Some(node), shape: Some(_) } => add(Edge::to(node)),
+                FocusFilter { node: Some(node), shape: Some(_) } => add(Edge::to(node)),
                 _ => self.shapes.get(shape).targets.iter().for_each(|target| self.select(*target, &mut add)),
             }
         }
@@ -110,7 +110,7 @@ impl Validator<'_> {
     }
 
     /// An entry for the nodes that would be among `targets` if the data had the class hierarchy of the shapes graph.
-    pub fn missed_subclasses(&self, narrowing: Narrowing, targets: &[Target]) -> Option<Skipped> {
+    pub fn missed_subclasses(&self, filter: FocusFilter, targets: &[Target]) -> Option<Skipped> {
         let shapes_graph = self.shapes_graph;
         let only_in_shapes =
             |(class, above): &(TermId, Edge)| !self.graph.contains(*class, rdfs::SUB_CLASS_OF, above.node);
@@ -118,14 +118,14 @@ impl Validator<'_> {
         let hierarchy = Classes::hierarchy_of(&[self.graph, shapes_graph]);
         let mut missed_nodes = HashSet::new();
         let mut example = None;
-        for shape in self.shapes.chosen(narrowing, self.names).ok()? {
+        for shape in self.shapes.chosen(filter, self.names).ok()? {
             for target in &self.shapes.get(shape).targets {
                 let TargetKind::Class(class) = *target else { continue };
                 let known = self.classes.family(class);
                 for subclass in hierarchy.family(class).into_iter().filter(|it| known.binary_search(it).is_err()) {
                     for &node in self.classes.direct_instances(subclass) {
                         let is_checked = targets.binary_search_by_key(&Pair { node, shape }, |it| it.pair).is_ok();
-                        if !is_checked && narrowing.node.is_none_or(|only| only == node) {
+                        if !is_checked && filter.node.is_none_or(|only| only == node) {
                             missed_nodes.insert(node);
                             example.get_or_insert((node, subclass, class));
                         }
@@ -161,8 +161,8 @@ impl Validator<'_> {
     }
 
     /// The likely reason why no node was targeted.
-    pub fn why_no_targets(&self, narrowing: Narrowing) -> String {
-        let chosen = self.shapes.chosen(narrowing, self.names).unwrap_or_default();
+    pub fn why_no_targets(&self, filter: FocusFilter) -> String {
+        let chosen = self.shapes.chosen(filter, self.names).unwrap_or_default();
         let (mut classes, mut predicates) = (Vec::new(), Vec::new());
         for target in chosen.iter().flat_map(|shape| &self.shapes.get(*shape).targets) {
             match *target {
@@ -177,7 +177,7 @@ impl Validator<'_> {
             "the schema has no shapes; check that -s names the shapes and not the data".into()
         } else if chosen.iter().any(|shape| self.shapes.get(*shape).is_deactivated) {
             "the shape is deactivated".into()
-        } else if let Some(node) = narrowing.node {
+        } else if let Some(node) = filter.node {
             format!("no shape targets {}; add -l SHAPE to check it against one anyway", self.names.of(node))
         } else if classes.is_empty() && chosen.iter().any(|shape| !self.shapes.get(*shape).query_targets.is_empty()) {
             "the queries of the targets select no node".into()

@@ -73,7 +73,7 @@ impl Wording<'_> {
         let in_words = |id: &ShapeId| {
             let shape = self.shapes.get(*id);
             self.name_of(*id).or_else(|| match shape.constraints.as_slice() {
-                [Constraint { check, .. }] if shape.outline().references.is_empty() => {
+                [Constraint { check, .. }] if shape.dependencies().references.is_empty() => {
                     let path = shape.path.as_ref().map_or(String::new(), |path| self.names.path(path) + ": ");
                     Some(format!("[{path}{}]", self.expected(check)))
                 }

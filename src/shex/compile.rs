@@ -412,16 +412,16 @@ impl<'a> Compiler<'a> {
 
     fn finish(mut self) -> Compiled {
         self.drafts.lay_out(&mut self.out.schema, &self.out.terms, &mut self.out.errors);
-        let (schema, outlines) = (&self.out.schema, self.out.schema.outlines());
+        let (schema, dependencies) = (&self.out.schema, self.out.schema.dependencies());
         let mut refuse = |id: ShapeId, fault: &str, help: &str| {
             self.out.errors.push((
                 schema.get(id).position,
                 Diagnostic::new(format!("the shape {} {fault}", schema.name(id))).help(help),
             ));
         };
-        if let Some(id) = cycle_without_hops(&outlines) {
+        if let Some(id) = cycle_without_hops(&dependencies) {
             refuse(id, "is defined by itself", "a cycle of references has to pass through a triple constraint");
-        } else if let Some(id) = negation_in_cycle(&outlines) {
+        } else if let Some(id) = negation_in_cycle(&dependencies) {
             refuse(
                 id,
                 "depends on its own negation",

@@ -4,14 +4,14 @@ use std::sync::{Arc, Mutex};
 
 use hashbrown::HashMap;
 
-use super::findings::Topic;
+use super::faults::Topic;
 use super::flow::Supply;
 use super::model::{Arcs, Expression, Schema, Shape};
 use super::partition::{OutOfSteps, Steps};
-use crate::fixpoint::{Inquiry, Pair, Rules, ShapeId, Solver, Truth};
+use crate::fixpoint::{Evaluator, Pair, Recursion, ShapeId, Solver, Truth};
 use crate::input::{Diagnostic, grouped};
 use crate::rdf::{Edge, Graph, Names, TermId, with_predicate};
-use crate::report::{Explainer, Failure, Rule};
+use crate::report::{Explainer, FirstError, Rule};
 
 /// How deep the references of an ancestor's restriction may go on one node.
 const DEEPEST_RESTRICTION: usize = 200;
@@ -23,11 +23,11 @@ pub(crate) struct Validator<'a> {
     pub(super) solver: Solver,
     pub(super) explainer: Explainer,
     pub(super) rules: Mutex<HashMap<(ShapeId, Topic), Arc<Rule>>>,
-    pub(super) failure: Failure,
+    pub(super) failure: FirstError,
 }
 
 /// One way in which a shape is not met.
-pub(super) enum Breach<'a> {
+pub(super) enum Mismatch<'a> {
     Condition(ShapeId),
     NotAllowed(Edge),
     /// A triple that fits none of its predicate's constraints.
@@ -58,7 +58,7 @@ pub(super) struct Subset {
 /// One node's match, and all that it nests.
 pub(super) struct Match<'m, 'i> {
     pub node: TermId,
-    pub inquiry: &'m mut Inquiry<'i>,
+    pub recursion: &'m mut Recursion<'i>,
     steps: Steps,
     depth: usize,
     /// If it is set, it gets the outermost match's triples, with the slots that they may go to.
@@ -66,27 +66,27 @@ pub(super) struct Match<'m, 'i> {
 }
 
 impl<'m, 'i> Match<'m, 'i> {
-    pub fn new(node: TermId, inquiry: &'m mut Inquiry<'i>) -> Self {
-        Self { node, inquiry, steps: Steps::new(), depth: 0, witness: None }
+    pub fn new(node: TermId, recursion: &'m mut Recursion<'i>) -> Self {
+        Self { node, recursion, steps: Steps::new(), depth: 0, witness: None }
     }
 }
 
-/// Gathers a verdict, and the breaches if they are wanted.
+/// Gathers a verdict, and the mismatches if they are wanted.
 struct Tally<'a, 'b> {
     truth: Truth,
-    breaches: Option<&'b mut Vec<Breach<'a>>>,
+    mismatches: Option<&'b mut Vec<Mismatch<'a>>>,
 }
 
 impl<'a> Tally<'a, '_> {
-    fn breach(&mut self, breach: impl FnOnce() -> Breach<'a>) {
+    fn mismatch(&mut self, mismatch: impl FnOnce() -> Mismatch<'a>) {
         self.truth = Truth::False;
-        if let Some(breaches) = &mut self.breaches {
-            breaches.push(breach());
+        if let Some(mismatches) = &mut self.mismatches {
+            mismatches.push(mismatch());
         }
     }
 
     fn is_over(&self) -> bool {
-        self.truth == Truth::False && self.breaches.is_none()
+        self.truth == Truth::False && self.mismatches.is_none()
     }
 }
 
@@ -100,20 +100,20 @@ pub(super) fn supplies<'c>(candidates: impl Iterator<Item = &'c Candidate>) -> V
         .collect()
 }
 
-impl Rules for Validator<'_> {
+impl Evaluator for Validator<'_> {
     #[inline]
-    fn evaluate(&self, pair: Pair, inquiry: &mut Inquiry<'_>) -> Truth {
+    fn evaluate(&self, pair: Pair, recursion: &mut Recursion<'_>) -> Truth {
         if let Expression::Term(checks) = &self.schema.get(pair.shape).expression {
             return checks.iter().all(|check| self.failure.admits(check, pair.node, self.names)).into();
         }
-        self.within_limit(pair, self.expression(pair.shape, None, &mut Match::new(pair.node, inquiry)))
+        self.within_limit(pair, self.expression(pair.shape, None, &mut Match::new(pair.node, recursion)))
     }
 }
 
 impl<'a> Validator<'a> {
     /// The graph of `names` has to extend the dictionary that `schema` was compiled with.
     pub fn new(schema: &'a Schema, names: Names<'a>) -> Self {
-        let solver = Solver::new(&schema.outlines(), names.graph.terms.len());
+        let solver = Solver::new(&schema.dependencies(), names.graph.terms.len());
         let (explainer, rules, failure) = Default::default();
         Self { schema, graph: names.graph, names, solver, explainer, rules, failure }
     }
@@ -134,8 +134,8 @@ impl<'a> Validator<'a> {
     }
 
     #[inline]
-    pub(super) fn ask(&self, node: TermId, shape: Option<ShapeId>, inquiry: &mut Inquiry<'_>) -> Truth {
-        shape.map_or(Truth::True, |shape| self.solver.ask(self, Pair { node, shape }, inquiry))
+    pub(super) fn ask(&self, node: TermId, shape: Option<ShapeId>, recursion: &mut Recursion<'_>) -> Truth {
+        shape.map_or(Truth::True, |shape| self.solver.ask(self, Pair { node, shape }, recursion))
     }
 
     /// On a subset of the node's triples, the solver's verdicts for the node do not apply.
@@ -147,7 +147,7 @@ impl<'a> Validator<'a> {
     ) -> Result<Truth, OutOfSteps> {
         let (node, mut outcome) = (self.schema.get(id), Ok(()));
         let mut operand = |operand: &ShapeId| match subset {
-            None => self.ask(job.node, Some(*operand), job.inquiry),
+            None => self.ask(job.node, Some(*operand), job.recursion),
             Some(_) => {
                 job.depth += 1;
                 let cost = if job.depth > DEEPEST_RESTRICTION { usize::MAX } else { 8 };
@@ -160,7 +160,7 @@ impl<'a> Validator<'a> {
             Expression::All(operands) => Truth::all(operands.iter().map(operand)),
             Expression::Any(operands) | Expression::Reference(operands) => Truth::any(operands.iter().map(operand)),
             Expression::Not(negated) => !operand(negated),
-            Expression::Term(_) => self.evaluate(Pair { node: job.node, shape: id }, job.inquiry),
+            Expression::Term(_) => self.evaluate(Pair { node: job.node, shape: id }, job.recursion),
             Expression::Shape(shape) => return self.shape(shape, subset, job, None),
             Expression::FailingAction => Truth::False,
             Expression::External => {
@@ -180,12 +180,12 @@ impl<'a> Validator<'a> {
         shape: &'s Shape,
         subset: Option<&Subset>,
         job: &mut Match<'_, '_>,
-        breaches: Option<&mut Vec<Breach<'s>>>,
+        mismatches: Option<&mut Vec<Mismatch<'s>>>,
     ) -> Result<Truth, OutOfSteps> {
-        let mut tally = Tally { truth: Truth::True, breaches };
+        let mut tally = Tally { truth: Truth::True, mismatches };
         for condition in &shape.conditions {
-            if self.ask(job.node, Some(*condition), job.inquiry) == Truth::False {
-                tally.breach(|| Breach::Condition(*condition));
+            if self.ask(job.node, Some(*condition), job.recursion) == Truth::False {
+                tally.mismatch(|| Mismatch::Condition(*condition));
             }
         }
         let outgoing = subset.map_or_else(|| self.graph.outgoing(job.node), |subset| &subset.outgoing);
@@ -198,16 +198,18 @@ impl<'a> Validator<'a> {
                 _ if tally.is_over() => return Ok(Truth::False),
                 Ok(index) => {
                     required +=
-                        self.arcs(shape, &shape.outgoing[index], edges, job.inquiry, &mut candidates, &mut tally)
+                        self.arcs(shape, &shape.outgoing[index], edges, job.recursion, &mut candidates, &mut tally)
                 }
-                Err(_) if shape.is_closed => edges.iter().for_each(|edge| tally.breach(|| Breach::NotAllowed(*edge))),
+                Err(_) if shape.is_closed => {
+                    edges.iter().for_each(|edge| tally.mismatch(|| Mismatch::NotAllowed(*edge)))
+                }
                 Err(_) => {}
             }
         }
         for (arcs, edges) in
             shape.incoming.iter().map(|arcs| (arcs, incoming(arcs.predicate))).filter(|(_, edges)| !edges.is_empty())
         {
-            required += self.arcs(shape, arcs, edges, job.inquiry, &mut candidates, &mut tally);
+            required += self.arcs(shape, arcs, edges, job.recursion, &mut candidates, &mut tally);
         }
         if required < shape.required {
             let absent_out = shape.outgoing.iter().filter(|arcs| with_predicate(outgoing, arcs.predicate).is_empty());
@@ -215,7 +217,7 @@ impl<'a> Validator<'a> {
             for arcs in
                 absent.filter(|arcs| arcs.part.is_none() && shape.constraints[arcs.constraints[0]].count.least > 0)
             {
-                tally.breach(|| Breach::Count(arcs.constraints[0], Vec::new()));
+                tally.mismatch(|| Mismatch::Count(arcs.constraints[0], Vec::new()));
             }
         }
         if tally.is_over() || shape.parts.is_empty() && shape.restrictions.is_empty() {
@@ -230,7 +232,7 @@ impl<'a> Validator<'a> {
             // All that the restrictions may come to ask is asked now, as the solver requires.
             let unknown = edges
                 .iter()
-                .filter(|edge| self.ask(edge.node, constraint.value, job.inquiry) == Truth::Unknown)
+                .filter(|edge| self.ask(edge.node, constraint.value, job.recursion) == Truth::Unknown)
                 .count();
             tally.truth = tally.truth.min(if unknown > 0 { Truth::Unknown } else { Truth::True });
         }
@@ -247,7 +249,7 @@ impl<'a> Validator<'a> {
         shape: &Shape,
         arcs: &'s Arcs,
         edges: &[Edge],
-        inquiry: &mut Inquiry<'_>,
+        recursion: &mut Recursion<'_>,
         candidates: &mut Vec<Candidate>,
         tally: &mut Tally<'s, '_>,
     ) -> usize {
@@ -256,14 +258,14 @@ impl<'a> Validator<'a> {
         for edge in edges {
             let (mut best, mut slots) = (Truth::False, Vec::new());
             for index in &arcs.constraints {
-                let truth = self.ask(edge.node, shape.constraints[*index].value, inquiry);
+                let truth = self.ask(edge.node, shape.constraints[*index].value, recursion);
                 is_count_open |= truth == Truth::Unknown && (arcs.is_extra || arcs.part.is_some());
                 best = best.max(truth);
                 slots.extend(arcs.part.filter(|_| truth == Truth::True).map(|part| shape.parts[part].slot(*index)));
             }
             match best {
                 Truth::False if arcs.is_extra => continue,
-                Truth::False => tally.breach(|| Breach::Unmatched(arcs, *edge)),
+                Truth::False => tally.mismatch(|| Mismatch::Unmatched(arcs, *edge)),
                 _ => tally.truth = tally.truth.min(if is_count_open { Truth::Unknown } else { best }),
             }
             if tally.is_over() {
@@ -278,8 +280,11 @@ impl<'a> Validator<'a> {
             }));
         }
         if arcs.part.is_none() && !is_count_open && !first.count.contains(taken) {
-            let mut is_taken = |edge: &Edge| !arcs.is_extra || self.ask(edge.node, first.value, inquiry) == Truth::True;
-            tally.breach(|| Breach::Count(arcs.constraints[0], edges.iter().copied().filter(&mut is_taken).collect()));
+            let mut is_taken =
+                |edge: &Edge| !arcs.is_extra || self.ask(edge.node, first.value, recursion) == Truth::True;
+            tally.mismatch(|| {
+                Mismatch::Count(arcs.constraints[0], edges.iter().copied().filter(&mut is_taken).collect())
+            });
         }
         usize::from(arcs.part.is_none() && first.count.least > 0)
     }
@@ -302,7 +307,7 @@ impl<'a> Validator<'a> {
             // A triple that fits nothing has been reported, and would be missed again here.
             let is_reported = own.iter().any(|candidate| candidate.slots.is_empty());
             if !is_reported && !tally.is_over() && part.share_out(&supplies(own.iter()), &mut job.steps)?.is_none() {
-                tally.breach(|| Breach::Part(index, own.to_vec()));
+                tally.mismatch(|| Mismatch::Part(index, own.to_vec()));
             }
         }
         let witness = job.witness.take().map(|_| candidates.clone());
@@ -311,24 +316,24 @@ impl<'a> Validator<'a> {
         } else if tally.truth == Truth::True {
             match self.restrictions(shape, candidates, job)? {
                 Ok(passing) => job.witness = witness.map(|_| passing),
-                Err(breach) => breach.into_iter().for_each(|breach| tally.breach(|| breach)),
+                Err(mismatch) => mismatch.into_iter().for_each(|mismatch| tally.mismatch(|| mismatch)),
             }
         }
         Ok(())
     }
 
-    /// Tries the ways in which the triples can go to the restricted ancestors. Gives the one that passes, or the first's breach.
+    /// Tries the ways in which the triples can go to the restricted ancestors. Gives the one that passes, or the first's mismatch.
     fn restrictions<'s>(
         &self,
         shape: &Shape,
         candidates: Vec<Candidate>,
         job: &mut Match<'_, '_>,
-    ) -> Result<Result<Vec<Candidate>, Option<Breach<'s>>>, OutOfSteps> {
+    ) -> Result<Result<Vec<Candidate>, Option<Mismatch<'s>>>, OutOfSteps> {
         let reaches = |candidate: &Candidate, slot: usize| -> Vec<bool> {
             let owner = shape.constraints[shape.parts[candidate.part].constraints[slot]].owner;
             shape.restrictions.iter().map(|restriction| restriction.owners.contains(&owner)).collect()
         };
-        let (mut untried, mut first_breach) = (vec![(candidates, 0)], None);
+        let (mut untried, mut first_mismatch) = (vec![(candidates, 0)], None);
         while let Some((candidates, decided)) = untried.pop() {
             job.steps.take(16 * (candidates.len() + 1))?;
             let is_undecided = |candidate: &Candidate| {
@@ -348,7 +353,7 @@ impl<'a> Validator<'a> {
                 }
                 continue;
             }
-            let mut breach = None;
+            let mut mismatch = None;
             for (index, restriction) in shape.restrictions.iter().enumerate() {
                 let mut subset = Subset::default();
                 for candidate in candidates.iter().filter(|candidate| reaches(candidate, candidate.slots[0])[index]) {
@@ -356,13 +361,13 @@ impl<'a> Validator<'a> {
                 }
                 subset.outgoing.sort_unstable();
                 subset.incoming.sort_unstable();
-                if breach.is_none() && self.expression(restriction.expression, Some(&subset), job)? != Truth::True {
-                    breach = Some(Breach::Restriction(index, subset));
+                if mismatch.is_none() && self.expression(restriction.expression, Some(&subset), job)? != Truth::True {
+                    mismatch = Some(Mismatch::Restriction(index, subset));
                 }
             }
-            let Some(breach) = breach else { return Ok(Ok(candidates)) };
-            first_breach.get_or_insert(breach);
+            let Some(mismatch) = mismatch else { return Ok(Ok(candidates)) };
+            first_mismatch.get_or_insert(mismatch);
         }
-        Ok(Err(first_breach))
+        Ok(Err(first_mismatch))
     }
 }

@@ -8,14 +8,14 @@ use url::Url;
 use super::{Additions, Compiled, Document, Lined, compact, compile, json, rdf};
 use crate::input::{self, Diagnostic, Input, Location, Place, Result, Skipped};
 use crate::language::SchemaFormat;
-use crate::rdf::read::{Environment, Loader, ReadOptions};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 
 const MOST_IMPORTS: usize = 10_000;
 /// An import may leave out the extension.
 const EXTENSIONS: [&str; 4] = ["", ".shex", ".json", ".ttl"];
 
 #[derive(Clone, Copy)]
-pub(crate) struct Reader<'a>(pub Environment<'a>);
+pub(crate) struct Reader<'a>(pub ReadContext<'a>);
 
 impl Reader<'_> {
     pub const ACCEPT: &'static str =

@@ -4,7 +4,7 @@ mod compact;
 mod compile;
 mod document;
 mod engine;
-mod findings;
+mod faults;
 mod flow;
 mod json;
 mod layout;

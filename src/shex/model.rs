@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::partition::{Part, Span};
-use crate::fixpoint::{Outline, Reference, ShapeId};
+use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::rdf::{Path, Position, Scope, Step, TermCheck, TermId};
 
 pub(crate) struct Schema {
@@ -112,11 +112,11 @@ impl Expression {
         }
     }
 
-    fn outline(&self) -> Outline {
+    fn dependencies(&self) -> Dependencies {
         let same_node =
             |shape: &ShapeId| Reference { shape: *shape, is_hop: false, is_negative: matches!(self, Self::Not(_)) };
         let Self::Shape(shape) = self else {
-            return Outline { references: self.operands().iter().map(same_node).collect(), reads_triples: false };
+            return Dependencies { references: self.operands().iter().map(same_node).collect(), reads_triples: false };
         };
         let hop = |constraint: &Constraint, is_negative: bool| {
             constraint.value.map(|shape| Reference { shape, is_hop: true, is_negative })
@@ -129,7 +129,7 @@ impl Expression {
             references
                 .extend(arcs.constraints.iter().filter_map(|index| hop(&shape.constraints[*index], arcs.is_extra)));
         }
-        Outline { references, reads_triples: true }
+        Dependencies { references, reads_triples: true }
     }
 }
 
@@ -155,8 +155,8 @@ impl Schema {
         std::iter::once(shape).chain(self.start.filter(is_alias)).collect()
     }
 
-    pub fn outlines(&self) -> Vec<Outline> {
-        self.nodes.iter().map(|node| node.expression.outline()).collect()
+    pub fn dependencies(&self) -> Vec<Dependencies> {
+        self.nodes.iter().map(|node| node.expression.dependencies()).collect()
     }
 
     /// The label of the declaration that the expression is part of.

@@ -13,12 +13,12 @@ use shex_ast::shapemap::ValidationStatus;
 use shex_ast::{ExternalShapeResolverRegistry, Node, ResolveMethod};
 
 use super::compile::{Additions, merged};
-use super::findings::rule_of;
+use super::faults::rule_of;
 use super::{Document, Schema, tree};
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, shortened};
 use crate::rdf::{Graph, TermId};
-use crate::report::{Checker, Finding, Rule, Target};
+use crate::report::{Checker, Fault, Rule, Target};
 
 pub(crate) struct RudofValidator<'a> {
     schema: &'a Schema,
@@ -116,16 +116,16 @@ impl Checker for RudofValidator<'_> {
         !self.failures.contains_key(&pair)
     }
 
-    fn findings(&self, Target { pair, .. }: Target) -> Vec<Finding> {
-        let finding = |(rule, reason): &(Arc<Rule>, String)| {
-            Finding::new(
+    fn faults(&self, Target { pair, .. }: Target) -> Vec<Fault> {
+        let fault = |(rule, reason): &(Arc<Rule>, String)| {
+            Fault::new(
                 rule.clone(),
                 pair.node,
                 format!("that it does not: {reason}"),
                 self.graph.position_of(pair.node),
             )
         };
-        Vec::from_iter(self.failures.get(&pair).map(finding))
+        Vec::from_iter(self.failures.get(&pair).map(fault))
     }
 
     fn shape_term(&self, shape: ShapeId) -> Option<TermId> {

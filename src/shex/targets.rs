@@ -96,7 +96,7 @@ impl Schema {
 
     /// Each pair once, in the order of the map. Nodes that the graph lacks join its dictionary.
     pub fn targets(&self, selection: Selection<'_>, graph: &mut Graph, warnings: &Warnings) -> Result<Vec<Target>> {
-        let (node, shape) = self.narrowing(selection)?;
+        let (node, shape) = self.filter(selection)?;
         let mut gathered = Gathered::default();
         match (selection.map, node) {
             (Some(map), node) => {
@@ -132,9 +132,9 @@ impl Schema {
         Ok(gathered.targets)
     }
 
-    /// What [`Self::targets`] would look for, for data that is not at hand. It leaves narrowing by node to the caller.
+    /// What [`Self::targets`] would look for, for data that is not at hand. It leaves filter by node to the caller.
     pub fn selectors(&self, selection: Selection<'_>, terms: &Dictionary) -> Result<Vec<(Selector, ShapeId)>> {
-        let (node, shape) = self.narrowing(selection)?;
+        let (node, shape) = self.filter(selection)?;
         let selectors = match (selection.map, node) {
             (Some(map), _) => {
                 let resolved = |entry: Association| Ok((entry.selector, self.shape_with(entry.label.as_deref())?));
@@ -156,7 +156,7 @@ impl Schema {
         Ok(selectors.into_iter().filter(|(_, own)| shape.is_none_or(|shape| shape == *own)).collect())
     }
 
-    fn narrowing(&self, selection: Selection<'_>) -> Result<(Option<oxrdf::Term>, Option<ShapeId>)> {
+    fn filter(&self, selection: Selection<'_>) -> Result<(Option<oxrdf::Term>, Option<ShapeId>)> {
         let node = selection.node.map(|node| selection.node_scope.parse_argument("--node", node)).transpose()?;
         let label =
             selection.label.map(|label| parse_label("--shape-label", label, selection.shape_scope)).transpose()?;

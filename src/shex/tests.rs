@@ -91,7 +91,7 @@ fn verdicts(schema: &str, data: &str, map: &str, with_rudof: bool) -> Option<Vec
     let rudof =
         with_rudof.then(|| RudofValidator::run(&schema, &documents, &Additions::default(), &graph, &targets).unwrap());
     for target in targets.iter().filter(|target| !native.holds(target.pair)) {
-        assert!(!native.findings(*target)[0].details.is_empty(), "a failure without a reason");
+        assert!(!native.faults(*target)[0].details.is_empty(), "a failure without a reason");
     }
     let verdicts_of = |engine: &dyn Checker| targets.iter().map(|target| engine.holds(target.pair)).collect();
     Some([verdicts_of(&native)].into_iter().chain(rudof.as_ref().map(|rudof| verdicts_of(rudof))).collect())

@@ -3,13 +3,13 @@
 use super::engine::{Candidate, Match, Validator, supplies};
 use super::model::Shape;
 use super::partition::Steps;
-use crate::fixpoint::{Inquiry, Pair, Truth};
+use crate::fixpoint::{Pair, Recursion, Truth};
 use crate::rdf::Edge;
 
 impl Validator<'_> {
     /// Each triple with the index of its constraint. `shape` is that of `pair`, which holds.
     pub fn assignment(&self, pair: Pair, shape: &Shape) -> Vec<(usize, Edge)> {
-        let (mut inquiry, mut assigned) = (Inquiry::Settle, Vec::new());
+        let (mut recursion, mut assigned) = (Recursion::Settle, Vec::new());
         for arcs in shape.outgoing.iter().chain(&shape.incoming).filter(|arcs| arcs.part.is_none()) {
             let (index, constraint) = (arcs.constraints[0], &shape.constraints[arcs.constraints[0]]);
             let edges = if constraint.is_inverse {
@@ -19,13 +19,13 @@ impl Validator<'_> {
             };
             let fitting = edges
                 .iter()
-                .filter(|edge| !arcs.is_extra || self.ask(edge.node, constraint.value, &mut inquiry) == Truth::True);
+                .filter(|edge| !arcs.is_extra || self.ask(edge.node, constraint.value, &mut recursion) == Truth::True);
             assigned.extend(fitting.map(|edge| (index, *edge)));
         }
         if shape.parts.is_empty() {
             return assigned;
         }
-        let mut job = Match::new(pair.node, &mut inquiry);
+        let mut job = Match::new(pair.node, &mut recursion);
         job.witness = Some(Vec::new());
         self.within_limit(pair, self.shape(shape, None, &mut job, None));
         let mut candidates = job.witness.unwrap_or_default();

@@ -43,7 +43,7 @@ pub(crate) fn bind(
     let names = Names { graph, prefixes: &selection.node_scope.prefixes };
     let validator = Validator::new(map.schema(), names);
     let results = report::run(&validator, &targets, Policy::default())?;
-    if !results.findings.is_empty() {
+    if !results.faults.is_empty() {
         return Ok(Err(results));
     }
     let labels: Vec<Arc<str>> = map

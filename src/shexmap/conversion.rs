@@ -4,7 +4,7 @@ use super::bindings::Frame;
 use super::map::Map;
 use super::materialize::{Roots, constant, materialize, split_association};
 use crate::input::{Input, Result, Warnings};
-use crate::rdf::read::{Environment, Loader, ReadOptions};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 use crate::rdf::{Graph, Scope};
 use crate::report::Report;
 use crate::shex::{Selection, ShapeMap};
@@ -49,7 +49,7 @@ impl Data {
         source: &Map,
         inputs: impl Iterator<Item = Result<Input>>,
         options: &ReadOptions,
-        environment: Environment<'_>,
+        environment: ReadContext<'_>,
     ) -> Result<Self> {
         let mut loader = Loader::extending(source.compiled.terms.clone(), source.compiled.origins.clone(), environment);
         let documents = inputs.map(|input| loader.read(input?, options)).collect::<Result<Vec<_>>>()?;
@@ -96,5 +96,5 @@ pub(crate) fn fill(
     let constants = constants.iter().map(|text| constant(text, &scope)).collect::<Result<Vec<_>>>()?;
     let (graph, results) =
         materialize(target, trees, &Roots::parse(target_map, target, &scope)?, &constants, &scope, warnings)?;
-    Ok(if results.findings.is_empty() { Ok(graph) } else { Err(Report::of(results, graph, scope.prefixes)) })
+    Ok(if results.faults.is_empty() { Ok(graph) } else { Err(Report::of(results, graph, scope.prefixes)) })
 }

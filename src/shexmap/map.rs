@@ -6,7 +6,7 @@ use super::action::{Action, Variable};
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Opener, Result, Warnings, listed};
 use crate::language::SchemaFormat;
-use crate::rdf::read::Environment;
+use crate::rdf::read::ReadContext;
 use crate::rdf::{Scope, TermCheck, TermId};
 use crate::shex::model::{Constraint, Expression, Shape, reference_to};
 use crate::shex::{Additions, Compiled, Reader, Schema};
@@ -22,7 +22,7 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    pub fn read(input: Input, base: Option<&String>, environment: Environment<'_>) -> Result<Self> {
+    pub fn read(input: Input, base: Option<&String>, environment: ReadContext<'_>) -> Result<Self> {
         let additions = Additions { keeps_map_actions: true, ..Additions::default() };
         let (documents, compiled) =
             Reader(environment).read_and_compile(vec![input], None::<SchemaFormat>, base, &additions)?;
@@ -52,7 +52,7 @@ impl Map {
     /// It can import nothing.
     pub fn of_text(name: &str, text: &str, warnings: &Warnings) -> Result<Self> {
         let opener = Opener::default();
-        Self::read(opener.inline(name, text, TEXT_BASE)?, None, Environment { opener: &opener, warnings })
+        Self::read(opener.inline(name, text, TEXT_BASE)?, None, ReadContext { opener: &opener, warnings })
     }
 
     pub fn schema(&self) -> &Schema {

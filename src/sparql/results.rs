@@ -6,7 +6,7 @@ use oxrdf::{Literal, Term};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::{Answer, Dataset, Query};
-use crate::input::{Halt, spreadsheet_text};
+use crate::input::{StreamError, spreadsheet_text};
 use crate::named::named_enum;
 use crate::rdf::write::{GraphBuilder, write_graph};
 use crate::rdf::{Graph, Syntax};
@@ -17,7 +17,7 @@ named_enum! {
 
 impl Query {
     /// A graph is written as Turtle.
-    pub fn write_results(&self, graph: &Graph, format: TableFormat, out: &mut dyn Write) -> Result<(), Halt> {
+    pub fn write_results(&self, graph: &Graph, format: TableFormat, out: &mut dyn Write) -> Result<(), StreamError> {
         let serializer = QueryResultsSerializer::from_format(match format {
             TableFormat::Tsv => QueryResultsFormat::Tsv,
             TableFormat::Csv => QueryResultsFormat::Csv,

@@ -5,7 +5,7 @@ pub(crate) mod schemas;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::input::{Input, Location, Opener, Warnings};
-use crate::rdf::read::{Environment, Loader, ReadOptions};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 use crate::rdf::{Dictionary, Graph, Origins, Scope};
 use crate::shacl::Shapes;
 use crate::shex::{Additions, Compiled, Reader, compile};
@@ -26,8 +26,8 @@ pub(crate) struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn environment(&self) -> Environment<'_> {
-        Environment { opener: &self.opener, warnings: &self.warnings }
+    pub fn environment(&self) -> ReadContext<'_> {
+        ReadContext { opener: &self.opener, warnings: &self.warnings }
     }
 
     /// `text` after the common prefixes.

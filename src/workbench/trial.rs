@@ -10,7 +10,7 @@ use super::api::parsed;
 use super::{Answer, Failure, State, reply};
 use crate::input::{Diagnostic, Opener, Result, Skipped, Warnings};
 use crate::rdf::Syntax;
-use crate::rdf::read::{Environment, ReadOptions};
+use crate::rdf::read::{ReadContext, ReadOptions};
 use crate::rdf::write::write_graph;
 use crate::report::{Report, ReportFormat, Style};
 use crate::shexmap::bindings::{Frame, flattened};
@@ -74,7 +74,7 @@ impl Trial {
                 &source,
                 [sample].into_iter(),
                 &ReadOptions::default(),
-                Environment { opener: &opener, warnings },
+                ReadContext { opener: &opener, warnings },
             ),
             &mut outcome.rdf_errors,
         )?;

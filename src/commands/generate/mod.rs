@@ -8,12 +8,12 @@ use std::time::Instant;
 use files::Files;
 
 use super::base::{Command, CommandContext};
-use super::loading::{self, Loaded};
+use super::loading::{self, ScopedGraph};
 use crate::cli::GenerateArgs;
 use crate::generate::{self, Generator, Options, Request, Sinks, Source};
 use crate::input::{Diagnostic, Location, Opener, Result, Warnings, counted};
 use crate::language::{Language, SchemaFormat};
-use crate::rdf::read::{Environment, Loader, ReadOptions, follow_imports};
+use crate::rdf::read::{Loader, ReadContext, ReadOptions, follow_imports};
 use crate::rdf::{Dictionary, Syntax};
 use crate::report::{self, Policy, Report, ReportFormat, Style};
 use crate::shacl::{Shapes, add_dash_definitions};
@@ -38,7 +38,7 @@ impl Command for GenerateCommand {
             .map(|location| opener.open(location, loading::ACCEPT_ANY_SCHEMA))
             .collect::<Result<Vec<_>>>()?;
         let (environment, base) =
-            (Environment { opener: &opener, warnings: &context.warnings }, args.base_schema.as_ref());
+            (ReadContext { opener: &opener, warnings: &context.warnings }, args.base_schema.as_ref());
         let schema = match Language::of_all(&inputs, args.mode, args.schema_format)? {
             Language::ShEx => {
                 let (_, compiled) =
@@ -58,7 +58,7 @@ impl Command for GenerateCommand {
                 let mut documents = loading::shapes_documents(&mut loader, inputs, args.schema_format, base)?;
                 follow_imports(&mut loader, &mut documents)?;
                 add_dash_definitions(&mut loader, &mut documents)?;
-                Loaded::new(loader, documents)
+                ScopedGraph::new(loader, documents)
             }
         };
         let (all, mut aimed) = (Shapes::read(&schema.graph, &schema.scope), Shapes::read(&schema.graph, &schema.scope));
@@ -170,7 +170,7 @@ fn verify(
     let mut loader = Loader::extending(
         terms.clone(),
         source.origins().clone(),
-        Environment { opener: &opener, warnings: &warnings },
+        ReadContext { opener: &opener, warnings: &warnings },
     );
     let (mut documents, options) = (Vec::new(), ReadOptions { syntax: Some(syntax), base: None });
     for part in parts {

@@ -6,7 +6,7 @@ use crate::cli::{PairingArgs, SourceArgs, TargetArgs};
 use crate::commands::base::CommandContext;
 use crate::commands::loading;
 use crate::input::{Diagnostic, Location, Opener, Result};
-use crate::rdf::read::{Environment, ReadOptions};
+use crate::rdf::read::{ReadContext, ReadOptions};
 use crate::rdf::{Graph, Scope, Syntax};
 use crate::report::Report;
 use crate::repository::Kind;
@@ -54,8 +54,8 @@ impl<'a> Job<'a> {
         Ok(Self { context, args, opener, schemas, sides })
     }
 
-    fn environment(&self) -> Environment<'_> {
-        Environment { opener: &self.opener, warnings: &self.context.warnings }
+    fn environment(&self) -> ReadContext<'_> {
+        ReadContext { opener: &self.opener, warnings: &self.context.warnings }
     }
 
     pub fn has_map(&self, side: usize) -> bool {

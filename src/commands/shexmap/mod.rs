@@ -14,7 +14,7 @@ use super::loading;
 use crate::cli::{CheckArgs, CoverageArgs, ListingFormat, ShexmapArgs, ShexmapSubcommand, TargetArgs};
 use crate::input::{Diagnostic, Location, NOT_CARRIED_OVER, Result};
 use crate::output::{Level, Output};
-use crate::rdf::read::Environment;
+use crate::rdf::read::ReadContext;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
 use crate::report::{Report, ReportFormat, Style};
@@ -101,7 +101,7 @@ fn coverage(context: &mut CommandContext, args: &CoverageArgs) -> anyhow::Result
     let opener = loading::opener(&args.network, false, Vec::new());
     let read = |argument: &OsString| {
         let input = opener.open(&Location::from_argument(argument), Reader::ACCEPT)?;
-        Map::read(input, args.base_schema.as_ref(), Environment { opener: &opener, warnings: &context.warnings })
+        Map::read(input, args.base_schema.as_ref(), ReadContext { opener: &opener, warnings: &context.warnings })
     };
     let maps = args.schema.iter().chain(&args.maps).map(read).collect::<Result<Vec<Map>>>()?;
     let coverage = Coverage::new(&maps[0], &Carried::by(&maps));

@@ -11,7 +11,7 @@ use crate::commands::base::CommandContext;
 use crate::commands::loading;
 use crate::input::{Diagnostic, Location, Opener, Result, counted, printable};
 use crate::named::Named;
-use crate::rdf::read::Environment;
+use crate::rdf::read::ReadContext;
 use crate::repository::{Change, Entry, Fields, Folder, Kind, Refusal, Repository, Search};
 use crate::shexmap::{Map, Pairing};
 use crate::sparql::{Query, TableFormat};
@@ -242,7 +242,7 @@ fn show(
                 Map::read(
                     opener.open(&Location::from_argument(file), "*/*")?,
                     None,
-                    Environment { opener, warnings: &context.warnings },
+                    ReadContext { opener, warnings: &context.warnings },
                 )
             };
             let (name, map) =

@@ -11,7 +11,7 @@ use crate::config::Inference;
 use crate::input::{Diagnostic, Input, Location, Opener, Result, Warnings};
 use crate::language::{Language, SchemaFormat};
 use crate::named::Named;
-use crate::rdf::read::{Environment, GraphChoice, ReadOptions};
+use crate::rdf::read::{GraphChoice, ReadContext, ReadOptions};
 use crate::report::{Policy, ReportFormat};
 use crate::shex::Engine;
 
@@ -104,8 +104,8 @@ impl<'a> Job<'a> {
         !self.context.messages.quiet && !self.is_typed_in()
     }
 
-    pub fn environment(&self) -> Environment<'_> {
-        Environment { opener: &self.opener, warnings: &self.context.warnings }
+    pub fn environment(&self) -> ReadContext<'_> {
+        ReadContext { opener: &self.opener, warnings: &self.context.warnings }
     }
 
     pub fn prepare(&self) -> Result<Box<dyn Prepared>> {

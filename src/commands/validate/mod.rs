@@ -8,11 +8,11 @@ mod shex;
 use rayon::prelude::*;
 
 use super::base::{Command, CommandContext};
-use super::loading::{self, Loaded};
+use super::loading::{self, ScopedGraph};
 use crate::cli::ValidateArgs;
 use crate::input::{Diagnostic, Location, NOT_CHECKED, Result, Skipped, Warnings, counted};
 use crate::output::{Level, with_progress};
-use crate::rdf::read::{Document, Environment, ImportsFor, Loader, ReadOptions, follow_imports_for};
+use crate::rdf::read::{Document, ImportsFor, Loader, ReadContext, ReadOptions, follow_imports_for};
 use crate::rdf::{Dictionary, Graph, Origins, Position, Scope, Syntax};
 use crate::report::{self, Baseline, Checker, Policy, Report, ReportFormat, Results, Section, Style, Target};
 use crate::validate::endpoint::Plan;
@@ -33,14 +33,14 @@ trait Prepared: Sync {
     }
 
     /// Without `given`, it finds its targets in the graph.
-    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, turn: &Turn<'_>) -> Result<Results>;
+    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results>;
 
     /// What to fetch from an endpoint.
-    fn plan(&self, turn: &Turn<'_>) -> Result<Plan<'_>>;
+    fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>>;
 }
 
 /// One graph's turn.
-struct Turn<'a> {
+struct GraphRun<'a> {
     job: &'a Job<'a>,
     warnings: &'a Warnings,
     node_scope: Scope,
@@ -130,7 +130,7 @@ impl Job<'_> {
 
     fn section(&self, schema: &dyn Prepared, data: &[Location], warnings: &Warnings) -> Result<Section> {
         let (terms, origins) = schema.terms();
-        let environment = Environment { opener: &self.opener, warnings };
+        let environment = ReadContext { opener: &self.opener, warnings };
         let mut loader = Loader::extending(terms.clone(), origins.clone(), environment).choosing(self.graphs.clone());
         let mut documents =
             loading::data_documents(self.context, &mut loader, data, &self.data_options, schema.documents())?;
@@ -142,20 +142,20 @@ impl Job<'_> {
         }
         follow_imports_for(ImportsFor::Ontology, &mut loader, &mut ontologies)?;
         documents.append(&mut ontologies);
-        let Loaded { mut graph, scope } = Loaded::new(loader, documents);
+        let ScopedGraph { mut graph, scope } = ScopedGraph::new(loader, documents);
         if self.infers_rdfs {
             graph = graph.with_rdfs_entailments();
         }
         tracing::info!("the data has {} triples and {} terms", graph.len(), graph.terms.len());
         let (node_scope, shape_scope) = (scope.falling_back_on(schema.scope()), schema.scope().falling_back_on(&scope));
-        let turn = Turn { job: self, warnings, node_scope, shape_scope, ontology_start };
-        let results = schema.check(&mut graph, None, &turn)?;
-        tracing::info!("{} in {}", counted(results.findings.len(), "result"), counted(results.checked, "check"));
-        Ok(Section::new(self.is_each.then(|| data[0].to_string()), results, graph, turn.node_scope.prefixes))
+        let run = GraphRun { job: self, warnings, node_scope, shape_scope, ontology_start };
+        let results = schema.check(&mut graph, None, &run)?;
+        tracing::info!("{} in {}", counted(results.faults.len(), "result"), counted(results.checked, "check"));
+        Ok(Section::new(self.is_each.then(|| data[0].to_string()), results, graph, run.node_scope.prefixes))
     }
 }
 
-impl Turn<'_> {
+impl GraphRun<'_> {
     /// Leaves out the nodes of other shards, and the ontology's own: those that only it describes, unless a triple of
     /// the data targets them.
     fn narrow(&self, targets: &mut Vec<Target>, graph: &Graph) {
@@ -175,7 +175,7 @@ impl Turn<'_> {
     }
 
     fn run(&self, checker: &dyn Checker, targets: &[Target]) -> Result<Results> {
-        // Which findings are new is known only at the end.
+        // Which faults are new is known only at the end.
         let max_results = self.job.policy.max_results.filter(|_| self.job.baseline.is_none());
         report::run(checker, targets, Policy { max_results, ..self.job.policy })
     }

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use super::{Job, Prepared, Turn};
+use super::{GraphRun, Job, Prepared};
 use crate::input::{Diagnostic, Location, Result, Warnings};
 use crate::rdf::{Names, Scope};
-use crate::report::{Assembly, Section};
+use crate::report::{Merger, Section};
 use crate::validate::endpoint::Endpoint;
 
 const DEFAULT_BATCH_SIZE: usize = 1000;
@@ -51,33 +51,33 @@ impl Job<'_> {
         let base = self.data_options.base.as_ref();
         let node_scope = base.map_or(Ok(scope.clone()), |base| Scope::with_base(base))?.falling_back_on(&scope);
         let warnings = Warnings::default();
-        let turn = Turn { job: self, warnings: &warnings, node_scope, shape_scope: scope, ontology_start: None };
-        let (mut assembly, mut has_failed) = (Assembly::new(turn.node_scope.prefixes.clone()), false);
-        endpoint.for_each_batch(&schema.plan(&turn)?, self.args.shard, &mut |graph, targets| {
-            let results = schema.check(graph, Some(targets), &turn)?;
-            has_failed |= results.findings.iter().any(|finding| self.policy.fails(finding));
-            assembly.add(results, Names { graph, prefixes: &turn.node_scope.prefixes });
+        let run = GraphRun { job: self, warnings: &warnings, node_scope, shape_scope: scope, ontology_start: None };
+        let (mut merger, mut has_failed) = (Merger::new(run.node_scope.prefixes.clone()), false);
+        endpoint.for_each_batch(&schema.plan(&run)?, self.args.shard, &mut |graph, targets| {
+            let results = schema.check(graph, Some(targets), &run)?;
+            has_failed |= results.faults.iter().any(|fault| self.policy.fails(fault));
+            merger.add(results, Names { graph, prefixes: &run.node_scope.prefixes });
             let has_enough = has_failed
                 && self.baseline.is_none()
-                && self.policy.max_results.is_some_and(|most| assembly.len() >= most);
-            assembly.is_truncated |= has_enough;
+                && self.policy.max_results.is_some_and(|most| merger.len() >= most);
+            merger.is_truncated |= has_enough;
             Ok(if has_enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
         // Every batch gives the same warnings.
         let mut seen = hashbrown::HashSet::new();
         self.context.warnings.extend(warnings.take().into_iter().filter(|warning| seen.insert(warning.to_string())));
         self.context.warnings.skip_all(warnings.take_skipped());
-        if assembly.checked == 0 && self.args.shard.is_none() {
+        if merger.checked == 0 && self.args.shard.is_none() {
             let help = "the endpoint has none of the targets; if the data is in a named graph, name it with --graph";
             self.context.warnings.push(Diagnostic::new("no node was checked").help(help));
         }
-        assembly.into_section(None)
+        merger.into_section(None)
     }
 
     pub(super) fn merged_section(&self) -> Result<Section> {
-        let mut assembly = Assembly::new(Default::default());
-        self.data.iter().try_for_each(|location| assembly.read(self.opener.open(location, "application/json")?))?;
+        let mut merger = Merger::new(Default::default());
+        self.data.iter().try_for_each(|location| merger.read(self.opener.open(location, "application/json")?))?;
         let is_judged_anew = self.args.fail_on.is_some() || self.baseline.is_some();
-        assembly.into_merged_section(is_judged_anew)
+        merger.into_merged_section(is_judged_anew)
     }
 }

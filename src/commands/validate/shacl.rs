@@ -1,7 +1,7 @@
 use oxrdf::NamedNode;
 
-use super::{Job, Prepared, Turn};
-use crate::commands::loading::{self, Loaded};
+use super::{GraphRun, Job, Prepared};
+use crate::commands::loading::{self, ScopedGraph};
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Result, Skipped};
 use crate::language::SchemaFormat;
@@ -9,12 +9,12 @@ use crate::rdf::read::{Document, Loader, follow_imports};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
-use crate::shacl::{Narrowing, Shapes, Validator, add_dash_definitions};
+use crate::shacl::{FocusFilter, Shapes, Validator, add_dash_definitions};
 use crate::shex::Selector;
 use crate::validate::endpoint::{Focus, Needs, Plan};
 
 pub(super) struct PreparedShacl {
-    schema: Loaded,
+    schema: ScopedGraph,
     shapes: Shapes,
     documents: Vec<Document>,
 }
@@ -42,10 +42,10 @@ impl Job<'_> {
         let reusable = documents.iter().filter(is_data_too).cloned().collect();
         follow_imports(&mut loader, &mut documents)?;
         add_dash_definitions(&mut loader, &mut documents)?;
-        self.prepare_shapes(Loaded::new(loader, documents), reusable)
+        self.prepare_shapes(ScopedGraph::new(loader, documents), reusable)
     }
 
-    fn prepare_shapes(&self, schema: Loaded, documents: Vec<Document>) -> Result<PreparedShacl> {
+    fn prepare_shapes(&self, schema: ScopedGraph, documents: Vec<Document>) -> Result<PreparedShacl> {
         let mut shapes = Shapes::read(&schema.graph, &schema.scope);
         if self.schemas.is_empty() && shapes.all.is_empty() {
             return Err(Diagnostic::new("no schema was given, and the data has no shapes of its own")
@@ -80,17 +80,17 @@ impl Prepared for PreparedShacl {
         &self.documents
     }
 
-    fn plan(&self, turn: &Turn<'_>) -> Result<Plan<'_>> {
+    fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {
         let (mut graph, origins) = (
             Graph::new(self.schema.graph.terms.clone(), Origins::default(), Default::default(), Vec::new()),
             &self.schema.graph.origins,
         );
-        let narrowing = narrowing(&mut graph, turn)?;
-        let names = Names { graph: &self.schema.graph, prefixes: &turn.node_scope.prefixes };
-        let roots = self.shapes.chosen(narrowing, Names { graph: &graph, ..names })?;
+        let filter = filter(&mut graph, run)?;
+        let names = Names { graph: &self.schema.graph, prefixes: &run.node_scope.prefixes };
+        let roots = self.shapes.chosen(filter, Names { graph: &graph, ..names })?;
         let without_known_nodes = roots.iter().copied().filter(|id| self.shapes.get(*id).has_broken_target);
         for entry in self.shapes.flaw_entries(&Vec::from_iter(without_known_nodes), names) {
-            turn.warnings.skip(entry);
+            run.warnings.skip(entry);
         }
         let (term, mut focus) = (|id| graph.terms.term(id), Vec::new());
         let along = |is_subject, predicate| Selector::Pattern {
@@ -100,14 +100,14 @@ impl Prepared for PreparedShacl {
         };
         for (id, shape) in roots.iter().map(|id| (*id, self.shapes.get(*id))).filter(|(_, shape)| !shape.is_deactivated)
         {
-            let named = narrowing.shape.and(narrowing.node).map(|node| vec![TargetKind::Node(node)]);
+            let named = filter.shape.and(filter.node).map(|node| vec![TargetKind::Node(node)]);
             for target in shape.query_targets.iter().filter(|_| named.is_none()) {
                 let entry = Skipped::new(
                     format!("a SPARQL target of {}", names.of(shape.node)),
                     "--endpoint evaluates SHACL Core, so it selects no nodes",
                     "validate a dump of the data",
                 );
-                turn.warnings.skip(entry.at(origins.place_without_text(target.position)));
+                run.warnings.skip(entry.at(origins.place_without_text(target.position)));
             }
             focus.extend(named.as_ref().unwrap_or(&shape.targets).iter().map(|target| match *target {
                 TargetKind::Node(node) => (Focus::Selected(Selector::Node(term(node))), id),
@@ -117,47 +117,47 @@ impl Prepared for PreparedShacl {
             }));
         }
         let needs = Needs::of_shacl(&self.shapes, roots.into_iter(), origins)?;
-        Ok(Plan { focus, needs, only: narrowing.node.map(term), terms: &self.schema.graph.terms, origins })
+        Ok(Plan { focus, needs, only: filter.node.map(term), terms: &self.schema.graph.terms, origins })
     }
 
-    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, turn: &Turn<'_>) -> Result<Results> {
-        let narrowing = narrowing(graph, turn)?;
+    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results> {
+        let filter = filter(graph, run)?;
         let mut queried = Default::default();
         if given.is_none() {
-            queried = self.shapes.query_nodes(narrowing, graph, &self.schema.graph);
+            queried = self.shapes.query_nodes(filter, graph, &self.schema.graph);
             queried.intern_absent(&mut graph.terms);
         }
-        let names = Names { graph, prefixes: &turn.node_scope.prefixes };
+        let names = Names { graph, prefixes: &run.node_scope.prefixes };
         let validator = Validator::new(&self.shapes, &self.schema.graph, names);
         let targets = match given {
             Some(targets) => targets,
             None => {
-                let mut targets = validator.targets(narrowing, queried)?;
+                let mut targets = validator.targets(filter, queried)?;
                 if targets.is_empty() {
-                    let cause = validator.why_no_targets(narrowing);
-                    turn.warnings.push(Diagnostic::new("no node was checked").help(cause));
+                    let cause = validator.why_no_targets(filter);
+                    run.warnings.push(Diagnostic::new("no node was checked").help(cause));
                 }
-                if let Some(entry) = validator.missed_subclasses(narrowing, &targets) {
-                    turn.warnings.skip(entry);
+                if let Some(entry) = validator.missed_subclasses(filter, &targets) {
+                    run.warnings.skip(entry);
                 }
-                turn.narrow(&mut targets, graph);
-                turn.warnings.extend(narrowing.node.and_then(|node| absence_of(node, names)));
+                run.narrow(&mut targets, graph);
+                run.warnings.extend(filter.node.and_then(|node| absence_of(node, names)));
                 targets
             }
         };
-        let results = turn.run(&validator, &targets)?;
+        let results = run.run(&validator, &targets)?;
         for entry in validator.flaw_entries() {
-            turn.warnings.skip(entry);
+            run.warnings.skip(entry);
         }
         Ok(results)
     }
 }
 
-fn narrowing(graph: &mut Graph, turn: &Turn<'_>) -> Result<Narrowing> {
-    let args = turn.job.args;
-    let node = args.node.as_ref().map(|node| turn.node_scope.parse_argument("--node", node)).transpose()?;
+fn filter(graph: &mut Graph, run: &GraphRun<'_>) -> Result<FocusFilter> {
+    let args = run.job.args;
+    let node = args.node.as_ref().map(|node| run.node_scope.parse_argument("--node", node)).transpose()?;
     let shape =
-        args.shape_label.as_ref().map(|label| turn.shape_scope.parse_argument("--shape-label", label)).transpose()?;
+        args.shape_label.as_ref().map(|label| run.shape_scope.parse_argument("--shape-label", label)).transpose()?;
     let [node, shape] = [node, shape].map(|term| term.map(|term| graph.terms.intern_term(term.as_ref())));
-    Ok(Narrowing { node, shape })
+    Ok(FocusFilter { node, shape })
 }

@@ -1,4 +1,4 @@
-use super::{Job, Prepared, Turn};
+use super::{GraphRun, Job, Prepared};
 use crate::commands::loading;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Location, Result, Skipped};
@@ -68,8 +68,8 @@ impl Job<'_> {
 }
 
 impl PreparedShex {
-    fn selection<'a>(&'a self, turn: &'a Turn<'_>) -> Selection<'a> {
-        let (args, Turn { node_scope, shape_scope, .. }) = (turn.job.args, turn);
+    fn selection<'a>(&'a self, run: &'a GraphRun<'_>) -> Selection<'a> {
+        let (args, GraphRun { node_scope, shape_scope, .. }) = (run.job.args, run);
         Selection {
             map: self.map.as_ref(),
             node: args.node.as_deref(),
@@ -89,35 +89,34 @@ impl Prepared for PreparedShex {
         &self.compiled.schema.scope
     }
 
-    fn plan(&self, turn: &Turn<'_>) -> Result<Plan<'_>> {
+    fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {
         let Compiled { schema, terms, origins, .. } = &self.compiled;
         let focus = schema
-            .selectors(self.selection(turn), terms)?
+            .selectors(self.selection(run), terms)?
             .into_iter()
             .filter(|(_, shape)| !self.skipped_shapes.contains(shape))
             .map(|(selector, shape)| (Focus::Selected(selector), shape))
             .collect();
-        let only =
-            turn.job.args.node.as_ref().map(|node| turn.node_scope.parse_argument("--node", node)).transpose()?;
+        let only = run.job.args.node.as_ref().map(|node| run.node_scope.parse_argument("--node", node)).transpose()?;
         Ok(Plan { focus, needs: Needs::of_shex(schema), only, terms, origins })
     }
 
-    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, turn: &Turn<'_>) -> Result<Results> {
-        let (schema, node_scope) = (&self.compiled.schema, &turn.node_scope);
+    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results> {
+        let (schema, node_scope) = (&self.compiled.schema, &run.node_scope);
         let found = || {
-            schema.targets(self.selection(turn), graph, turn.warnings).map(|mut targets| {
+            schema.targets(self.selection(run), graph, run.warnings).map(|mut targets| {
                 targets.retain(|target| !self.skipped_shapes.contains(&target.pair.shape));
-                turn.narrow(&mut targets, graph);
+                run.narrow(&mut targets, graph);
                 targets
             })
         };
         let targets = given.map_or_else(found, Ok)?;
         match self.engine {
             Engine::Native => {
-                turn.run(&Validator::new(schema, Names { graph, prefixes: &node_scope.prefixes }), &targets)
+                run.run(&Validator::new(schema, Names { graph, prefixes: &node_scope.prefixes }), &targets)
             }
             Engine::Rudof => {
-                turn.run(&RudofValidator::run(schema, &self.documents, &self.additions, graph, &targets)?, &targets)
+                run.run(&RudofValidator::run(schema, &self.documents, &self.additions, graph, &targets)?, &targets)
             }
         }
     }

@@ -35,7 +35,7 @@ pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Co
     shapes
         .all
         .iter()
-        .flat_map(|shape| shape.outline().references)
+        .flat_map(|shape| shape.dependencies().references)
         .for_each(|reference| references[reference.shape as usize] += 1);
     let mut converter = Converter {
         graph,

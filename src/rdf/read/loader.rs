@@ -2,7 +2,7 @@
 
 use oxilangtag::LanguageTag;
 
-use super::{Batch, Environment, ReadOptions, stream};
+use super::{Batch, ReadContext, ReadOptions, stream};
 use crate::input::{Diagnostic, Input, Location, Result, nearest};
 use crate::rdf::write::GraphBuilder;
 use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes, Scope, TermId, Triple};
@@ -38,19 +38,19 @@ impl GraphChoice {
 pub(crate) struct Loader<'a> {
     pub terms: Dictionary,
     pub origins: Origins,
-    pub environment: Environment<'a>,
+    pub environment: ReadContext<'a>,
     choice: GraphChoice,
     graphs_seen: hashbrown::HashSet<TermId>,
     triples: usize,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(environment: Environment<'a>) -> Self {
+    pub fn new(environment: ReadContext<'a>) -> Self {
         Self::extending(Dictionary::with_vocabulary(), Origins::default(), environment)
     }
 
     /// A loader that goes on from a schema's terms, so that the schema's numbers are valid in the data too.
-    pub fn extending(mut terms: Dictionary, origins: Origins, environment: Environment<'a>) -> Self {
+    pub fn extending(mut terms: Dictionary, origins: Origins, environment: ReadContext<'a>) -> Self {
         terms.main_document = origins.next_document();
         Self {
             terms,

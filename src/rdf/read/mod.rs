@@ -46,7 +46,7 @@ impl ReadOptions {
 
 /// What reading needs of its surroundings.
 #[derive(Clone, Copy)]
-pub(crate) struct Environment<'a> {
+pub(crate) struct ReadContext<'a> {
     pub opener: &'a Opener,
     pub warnings: &'a Warnings,
 }
@@ -61,7 +61,7 @@ pub(crate) fn stream<T: Default + Send>(
     input: Input,
     options: &ReadOptions,
     document: u32,
-    environment: Environment<'_>,
+    environment: ReadContext<'_>,
     prepare: impl Fn(&Batch, &mut T) + Sync,
     mut sink: impl FnMut(&Batch, &mut T) -> Result<()> + Send,
 ) -> Result<Scope> {

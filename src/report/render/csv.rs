@@ -15,8 +15,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         })
     };
     row(["severity", "focus", "path", "value", "message", "shape", "constraint", "file", "line"])?;
-    for (finding, names) in report.findings() {
-        let record = Record::new(finding, names);
+    for (fault, names) in report.faults() {
+        let record = Record::new(fault, names);
         let (file, line) = record.location.as_ref().map_or(("", None), |location| (&*location.file, location.line));
         let [path, value, line] =
             [record.path, record.value, line.map(|line| line.to_string())].map(Option::unwrap_or_default);

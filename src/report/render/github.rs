@@ -6,18 +6,18 @@ use crate::input::{NOT_CHECKED, printable};
 use crate::report::{Report, Severity};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    for (finding, names) in report.findings() {
-        let command = match finding.rule.severity {
+    for (fault, names) in report.faults() {
+        let command = match fault.rule.severity {
             Severity::Violation => "error",
             Severity::Warning => "warning",
             Severity::Info => "notice",
         };
-        let place = place(super::file_and_line(finding.position, names));
+        let place = place(super::file_and_line(fault.position, names));
         writeln!(
             out,
             "::{command} {place}title={}::{}",
-            property(&finding.principal().rule.title()),
-            data(&finding.narrative(names))
+            property(&fault.principal().rule.title()),
+            data(&fault.narrative(names))
         )?;
     }
     for entry in report.skipped.iter() {

@@ -17,10 +17,10 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let embedded = |value: serde_json::Value| value.to_string().replace('<', "\\u003c");
     write!(out, "{before}{{\"results\":[")?;
     let mut rules = IndexSet::new();
-    for (index, (finding, names)) in report.findings().enumerate() {
-        let (shown, rule) = (finding.sole_fault(), &finding.sole_fault().rule);
+    for (index, (fault, names)) in report.faults().enumerate() {
+        let (shown, rule) = (fault.sole_fault(), &fault.sole_fault().rule);
         let (number, _) = rules.insert_full((
-            &finding.rule.shape_label,
+            &fault.rule.shape_label,
             rule.severity.name(),
             rule.title(),
             place(rule.position, names),

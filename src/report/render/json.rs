@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use crate::input::{Place, Skipped};
 use crate::named::Named;
 use crate::rdf::{Names, TermId};
-use crate::report::{Finding, Report};
+use crate::report::{Fault, Report};
 
-/// A finding with its terms in N-Triples syntax.
+/// A fault with its terms in N-Triples syntax.
 #[derive(Serialize, Deserialize)]
 pub(in crate::report) struct Record<'a> {
     pub focus: String,
@@ -83,7 +83,7 @@ impl From<SkippedRecord> for Skipped {
 }
 
 impl<'a> Record<'a> {
-    pub fn new(finding: &'a Finding, names: Names<'a>) -> Self {
+    pub fn new(fault: &'a Fault, names: Names<'a>) -> Self {
         let spell = |term: TermId| names.graph.terms.term(term).to_string();
         let locate = |position, title, name| {
             names.graph.origins.file_and_line(position).map(|(file, line)| Location {
@@ -93,25 +93,24 @@ impl<'a> Record<'a> {
                 name,
             })
         };
-        let principal = finding.principal();
-        let (rule, is_explained) =
-            (&principal.rule, std::ptr::eq(finding, principal) && principal.messages().is_empty());
+        let principal = fault.principal();
+        let (rule, is_explained) = (&principal.rule, std::ptr::eq(fault, principal) && principal.messages().is_empty());
         Self {
-            focus: spell(finding.focus),
-            shape: finding.rule.shape.map_or("START".into(), spell),
+            focus: spell(fault.focus),
+            shape: fault.rule.shape.map_or("START".into(), spell),
             path: principal.computed_path().map(ToString::to_string).or_else(|| Some(principal.path()?.spell(&spell))),
             value: principal.value_term(names).map(|value| value.to_string()),
             constraint: ["<", &rule.constraint, ">"].concat(),
-            severity: finding.rule.severity.name().into(),
+            severity: fault.rule.severity.name().into(),
             message: principal.message(),
-            explanation: (!is_explained).then(|| finding.expected_and_found()),
-            location: locate(finding.position, None, None),
+            explanation: (!is_explained).then(|| fault.expected_and_found()),
+            location: locate(fault.position, None, None),
             rule: locate(
                 rule.position,
                 Some([&rule.constraint_label, " in ", &rule.shape_label].concat()),
                 rule.name.clone(),
             ),
-            details: finding.details.iter().map(|detail| Self::new(detail, names)).collect(),
+            details: fault.details.iter().map(|detail| Self::new(detail, names)).collect(),
         }
     }
 
@@ -157,7 +156,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         out.write_all(b",\n")?;
     }
     out.write_all(b"  \"results\": ")?;
-    write_array(out, report.findings().map(|(finding, names)| Record::new(finding, names)))?;
+    write_array(out, report.faults().map(|(fault, names)| Record::new(fault, names)))?;
     if !report.skipped.is_empty() {
         out.write_all(b",\n  \"skipped\": ")?;
         write_array(out, report.skipped.iter().cloned().map(SkippedRecord::from))?;

@@ -10,13 +10,13 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     // Cases and failures. A section without a failing result gets one case more, for its verdict.
     let counts = |(section, passes): (&Section, &bool)| match section
         .results
-        .findings
+        .faults
         .iter()
-        .filter(|finding| report.policy.fails(finding))
+        .filter(|fault| report.policy.fails(fault))
         .count()
     {
-        0 => [section.results.findings.len() + 1, usize::from(!passes)],
-        failures => [section.results.findings.len(), failures],
+        0 => [section.results.faults.len() + 1, usize::from(!passes)],
+        failures => [section.results.faults.len(), failures],
     };
     let sections = || report.sections.iter().zip(&report.passes);
     let [tests, failures] = sections().map(counts).fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
@@ -33,17 +33,17 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         let ([tests, failures], name, names) =
             (counts((section, passes)), escaped(section.name.as_deref().unwrap_or("shapekit")), section.names());
         writeln!(out, "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">")?;
-        for finding in &section.results.findings {
-            let (principal, text) = (finding.principal(), escaped(&finding.narrative(names)));
-            let place = place(super::file_and_line(finding.position, names));
+        for fault in &section.results.faults {
+            let (principal, text) = (fault.principal(), escaped(&fault.narrative(names)));
+            let place = place(super::file_and_line(fault.position, names));
             writeln!(
                 out,
                 "    <testcase classname=\"{}\" name=\"{}\"{place}>",
-                escaped(&finding.rule.shape_label),
+                escaped(&fault.rule.shape_label),
                 escaped(&principal.headline(names))
             )?;
-            match finding.rule.severity.name() {
-                severity if report.policy.fails(finding) => {
+            match fault.rule.severity.name() {
+                severity if report.policy.fails(fault) => {
                     writeln!(
                         out,
                         "      <failure type=\"{severity}\" message=\"{}\">{text}</failure>",
@@ -54,7 +54,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             }
             writeln!(out, "    </testcase>")?;
         }
-        if tests > section.results.findings.len() {
+        if tests > section.results.faults.len() {
             let failure = if *passes {
                 String::new()
             } else {

@@ -15,7 +15,7 @@ use std::io::{self, Write};
 use hashbrown::HashSet;
 use indexmap::IndexMap;
 
-use super::run::Measure;
+use super::run::ShapeStatistics;
 use super::{Report, Severity};
 use crate::input::{Location, Skipped, counted, grouped};
 use crate::named::{Named, named_enum};
@@ -41,7 +41,7 @@ named_enum! {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Style {
     pub color: bool,
-    /// List every finding and every entry of a group in the text report.
+    /// List every fault and every entry of a group in the text report.
     pub verbose: bool,
 }
 
@@ -106,16 +106,15 @@ impl Report {
 
     /// `2 violations on 1 node; 5 checks on 40 triples`.
     fn totals(&self) -> String {
-        let count =
-            |severity: Severity| self.findings().filter(|(finding, _)| finding.rule.severity == severity).count();
+        let count = |severity: Severity| self.faults().filter(|(fault, _)| fault.rule.severity == severity).count();
         let counts =
             [Severity::Violation, Severity::Warning, Severity::Info].map(|severity| (count(severity), severity.name()));
-        let faults: Vec<String> =
+        let by_severity: Vec<String> =
             counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, name)| counted(count, name)).collect();
         let nodes = self
             .sections
             .iter()
-            .map(|section| section.results.findings.iter().map(|finding| finding.focus).collect::<HashSet<_>>().len())
+            .map(|section| section.results.faults.iter().map(|fault| fault.focus).collect::<HashSet<_>>().len())
             .sum();
         let (triples, files) = (
             self.sections.iter().map(|section| section.triples).sum(),
@@ -125,7 +124,7 @@ impl Report {
         work.extend((triples > 0).then(|| format!(" on {}", counted(triples, "triple"))));
         work.extend((files > 0).then(|| format!(" in {}", counted(files, "file"))));
         let parts = [
-            (nodes > 0).then(|| format!("{} on {}", faults.join(", "), counted(nodes, "node"))),
+            (nodes > 0).then(|| format!("{} on {}", by_severity.join(", "), counted(nodes, "node"))),
             (self.known > 0).then(|| format!("{} known from the baseline", grouped(self.known))),
             (self.unread > 0).then(|| format!("{} not checked", counted(self.unread, "file"))),
             (!self.skipped.is_empty()).then(|| {
@@ -141,14 +140,14 @@ impl Report {
 
     /// A table of the measured shapes, the slowest first.
     pub fn statistics(&self) -> Vec<String> {
-        let mut sums: IndexMap<&str, Measure> = IndexMap::new();
+        let mut sums: IndexMap<&str, ShapeStatistics> = IndexMap::new();
         for measure in self.sections.iter().flat_map(|section| &section.results.measures) {
             let sum = sums.entry(&measure.shape).or_default();
             (sum.nodes, sum.faults, sum.time) =
                 (sum.nodes + measure.nodes, sum.faults + measure.faults, sum.time + measure.time);
         }
         sums.sort_by_key(|_, sum| std::cmp::Reverse(sum.time));
-        let row = |(shape, sum): (&&str, &Measure)| {
+        let row = |(shape, sum): (&&str, &ShapeStatistics)| {
             format!(
                 "{:>12} {:>10} {:>10.1}  {shape}",
                 grouped(sum.nodes as usize),

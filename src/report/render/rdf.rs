@@ -7,17 +7,17 @@ use oxrdf::{Literal, NamedNode};
 
 use crate::rdf::write::{self, Object, path_object, sh};
 use crate::rdf::{Names, Prefixes, Syntax, TermId, vocab};
-use crate::report::{Finding, Report};
+use crate::report::{Fault, Report};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io::Result<()> {
     let only_sh: Prefixes = [("sh", vocab::sh::NAMESPACE)].into_iter().collect();
-    let first = report.findings().next();
+    let first = report.faults().next();
     let mut writer = write::writer(out, syntax, first.map_or(&only_sh, |(_, names)| names.prefixes))?;
     writer.subject(None);
     writer.property(&rdf::TYPE.into(), &sh("ValidationReport").into())?;
     // SHACL defines it by the results alone, whichever severity fails the run.
     writer.property(&sh("conforms"), &Literal::from(report.conforms() && first.is_none()).into())?;
-    report.findings().try_for_each(|(finding, names)| writer.property(&sh("result"), &result(finding, names)))?;
+    report.faults().try_for_each(|(fault, names)| writer.property(&sh("result"), &result(fault, names)))?;
     // SHACL has no term for these, and an sh:result would say that the data is at fault.
     for entry in report.skipped.iter() {
         writer.property(&rdfs::COMMENT.into(), &Literal::from(entry.sentence()).into())?;
@@ -25,12 +25,11 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io:
     writer.finish()
 }
 
-fn result(finding: &Finding, names: Names<'_>) -> Object {
-    let principal = finding.principal();
+fn result(fault: &Fault, names: Names<'_>) -> Object {
+    let principal = fault.principal();
     let (terms, rule) = (&names.graph.terms, &principal.rule);
     let term = |id: TermId| Object::from(terms.term(id));
-    let mut properties =
-        vec![(rdf::TYPE.into(), sh("ValidationResult").into()), (sh("focusNode"), term(finding.focus))];
+    let mut properties = vec![(rdf::TYPE.into(), sh("ValidationResult").into()), (sh("focusNode"), term(fault.focus))];
     let path =
         principal.computed_path().cloned().map(Object::from).or_else(|| Some(path_object(&*principal.path()?, terms)));
     properties.extend(path.map(|path| (sh("resultPath"), path)));
@@ -38,13 +37,13 @@ fn result(finding: &Finding, names: Names<'_>) -> Object {
     properties.extend(rule.source.map(|source| (sh("sourceConstraint"), term(source))));
     properties.extend([
         (sh("resultSeverity"), term(rule.severity_iri)),
-        (sh("sourceShape"), finding.rule.shape.map_or(Object::Nested(Vec::new()), term)),
+        (sh("sourceShape"), fault.rule.shape.map_or(Object::Nested(Vec::new()), term)),
         (sh("sourceConstraintComponent"), NamedNode::new_unchecked(&rule.constraint).into()),
     ]);
     properties.extend(principal.messages().iter().map(|message| (sh("resultMessage"), message.clone().into())));
     if principal.messages().is_empty() {
         properties.push((sh("resultMessage"), Literal::from(principal.expected_and_found()).into()));
     }
-    properties.extend(finding.details.iter().map(|detail| (sh("detail"), result(detail, names))));
+    properties.extend(fault.details.iter().map(|detail| (sh("detail"), result(detail, names))));
     Object::Nested(properties)
 }

@@ -8,13 +8,11 @@ use serde_json::{Value, json};
 use super::json::write_array;
 use crate::input::Skipped;
 use crate::rdf::{Names, Position};
-use crate::report::{Finding, Report, Severity};
+use crate::report::{Fault, Report, Severity};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    let rules: IndexMap<String, &str> = report
-        .findings()
-        .map(|(finding, _)| (rule_id(finding), finding.principal().rule.constraint.as_str()))
-        .collect();
+    let rules: IndexMap<String, &str> =
+        report.faults().map(|(fault, _)| (rule_id(fault), fault.principal().rule.constraint.as_str())).collect();
     let described: Value = rules
         .iter()
         .map(|(id, iri)| json!({ "id": id, "shortDescription": text(id), "properties": { "constraint": iri } }))
@@ -30,25 +28,25 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         write_array(out, report.skipped.iter().map(|entry| notification(entry, report)))?;
     }
     out.write_all(b"}],\n  \"results\": ")?;
-    let result = |(finding, names): (&Finding, Names<'_>)| {
-        let level = match finding.rule.severity {
+    let result = |(fault, names): (&Fault, Names<'_>)| {
+        let level = match fault.rule.severity {
             Severity::Violation => "error",
             Severity::Warning => "warning",
             Severity::Info => "note",
         };
-        let mut location = physical(finding.position, names).unwrap_or_else(|| json!({}));
+        let mut location = physical(fault.position, names).unwrap_or_else(|| json!({}));
         location["logicalLocations"] =
-            json!([{ "fullyQualifiedName": names.graph.terms.term(finding.focus).to_string() }]);
+            json!([{ "fullyQualifiedName": names.graph.terms.term(fault.focus).to_string() }]);
         json!({
-            "ruleId": rule_id(finding),
-            "ruleIndex": rules.get_index_of(&rule_id(finding)),
+            "ruleId": rule_id(fault),
+            "ruleIndex": rules.get_index_of(&rule_id(fault)),
             "level": level,
-            "message": text(&finding.narrative(names)),
+            "message": text(&fault.narrative(names)),
             "locations": [location],
-            "relatedLocations": Vec::from_iter(physical(finding.principal().rule.position, names)),
+            "relatedLocations": Vec::from_iter(physical(fault.principal().rule.position, names)),
         })
     };
-    write_array(out, report.findings().map(result))?;
+    write_array(out, report.faults().map(result))?;
     writeln!(out, "\n  }}]\n}}")
 }
 
@@ -60,8 +58,8 @@ fn notification(entry: &Skipped, report: &Report) -> Value {
     })
 }
 
-fn rule_id(finding: &Finding) -> String {
-    format!("{}/{}", finding.principal().rule.shape_label, finding.principal().rule.constraint_label)
+fn rule_id(fault: &Fault) -> String {
+    format!("{}/{}", fault.principal().rule.shape_label, fault.principal().rule.constraint_label)
 }
 
 /// In a SARIF message, `{0}` is a placeholder and `[text](target)` is a link.

@@ -11,9 +11,9 @@ use super::Style;
 use crate::input::{NOT_CHECKED, counted, grouped, printable};
 use crate::named::Named;
 use crate::rdf::{Names, Position};
-use crate::report::{Finding, Report, Rule, Severity};
+use crate::report::{Fault, Report, Rule, Severity};
 
-/// The findings of a group that get a line each, after the one shown in full.
+/// The faults of a group that get a line each, after the one shown in full.
 const EXAMPLES: usize = 3;
 
 type Map<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
@@ -25,14 +25,14 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, style: Style) -> io::R
     page.totals(report)
 }
 
-/// Findings are alike if they break the same rule for the same first cause. The gravest groups come first.
-fn alike(report: &Report) -> Vec<Vec<(&Finding, Names<'_>)>> {
+/// Faults are alike if they break the same rule for the same first cause. The gravest groups come first.
+fn alike(report: &Report) -> Vec<Vec<(&Fault, Names<'_>)>> {
     // Each section has its own copies of the rules.
     let (mut by_address, mut by_content, mut groups) = (Map::default(), Map::default(), Map::<_, Vec<_>>::default());
-    for (finding, names) in report.findings() {
-        let cause = std::iter::successors(Some(finding), |above| above.details.first()).last().unwrap_or(finding);
-        let last_fault = finding.details.last().filter(|_| finding.rule.is_summary).unwrap_or(finding);
-        let likeness = [finding, cause, last_fault].map(|Finding { rule, predicate, .. }| {
+    for (fault, names) in report.faults() {
+        let cause = std::iter::successors(Some(fault), |above| above.details.first()).last().unwrap_or(fault);
+        let last_fault = fault.details.last().filter(|_| fault.rule.is_summary).unwrap_or(fault);
+        let likeness = [fault, cause, last_fault].map(|Fault { rule, predicate, .. }| {
             let content = || {
                 by_content
                     .insert_full(
@@ -51,7 +51,7 @@ fn alike(report: &Report) -> Vec<Vec<(&Finding, Names<'_>)>> {
                 predicate.map(|predicate| names.graph.terms.text(predicate)),
             )
         });
-        groups.entry(likeness).or_default().push((finding, names));
+        groups.entry(likeness).or_default().push((fault, names));
     }
     groups.sort_by_key(|_, group| std::cmp::Reverse(group[0].0.rule.severity));
     groups.into_values().collect()
@@ -94,7 +94,7 @@ impl Page<'_> {
         writeln!(self.out, "   {} {}", self.paint(Self::MARGIN, "="), printable(text))
     }
 
-    fn group(&mut self, group: &[(&Finding, Names<'_>)]) -> io::Result<()> {
+    fn group(&mut self, group: &[(&Fault, Names<'_>)]) -> io::Result<()> {
         let ((first, names), others) = ((group[0].0.sole_fault(), group[0].1), &group[1..]);
         let severity = self.paint(color_of(first.rule.severity), first.rule.severity.name());
         writeln!(self.out, "{severity}{}", self.paint(Self::STRONG, format!(": {}", first.headline(names))))?;
@@ -124,7 +124,7 @@ impl Page<'_> {
         writeln!(self.out)
     }
 
-    fn details(&mut self, above: &Finding, depth: usize, names: Names<'_>) -> io::Result<()> {
+    fn details(&mut self, above: &Fault, depth: usize, names: Names<'_>) -> io::Result<()> {
         for detail in &above.details {
             let mut line = match detail.references_skipped {
                 0 => String::new(),

@@ -5,7 +5,7 @@ use crate::input::percent_encoded;
 use crate::rdf::vocab::{rdf, rdfs, sh};
 use crate::rdf::xsd::{Number, Value};
 use crate::rdf::{Edge, Graph, Path, TermId};
-use crate::shacl::engine::{Breach, Focus, Validator};
+use crate::shacl::engine::{Focus, Mismatch, Validator};
 use crate::shacl::model::DashCheck;
 
 /// The classes that `node` is an instance of, or with `first_step` of `rdfs:subClassOf` the ones above it.
@@ -20,15 +20,15 @@ fn contains(edges: &[Edge], node: TermId) -> bool {
 
 impl Validator<'_> {
     /// Every way in which the focus node breaks the constraint.
-    pub(in crate::shacl) fn dash_breaches(&self, check: &DashCheck, focus: Focus<'_>) -> Vec<Breach> {
+    pub(in crate::shacl) fn dash_mismatches(&self, check: &DashCheck, focus: Focus<'_>) -> Vec<Mismatch> {
         let graph = self.graph;
         let terms = &graph.terms;
         let values = focus.values;
         let is_instance = |node: TermId, class: TermId| contains(&classes_above(graph, node, rdf::TYPE), class);
         let each_value = |passes: &dyn Fn(TermId) -> bool| {
-            values.iter().filter(|value| !passes(value.node)).copied().map(Breach::Value).collect()
+            values.iter().filter(|value| !passes(value.node)).copied().map(Mismatch::Value).collect()
         };
-        let all_values = |passes: bool| if passes { Vec::new() } else { vec![Breach::Values] };
+        let all_values = |passes: bool| if passes { Vec::new() } else { vec![Mismatch::Values] };
         match check {
             DashCheck::ClosedByTypes => values.iter().flat_map(|value| self.undeclared_triples(value.node)).collect(),
             DashCheck::CoExistsWith(other) => {
@@ -61,21 +61,21 @@ impl Validator<'_> {
             DashCheck::UniqueValueForClass(class) => {
                 let Some(path) = &focus.shape.path else { return Vec::new() };
                 let backwards = Path::Inverse(Box::new(path.clone()));
-                let mut breaches = Vec::new();
+                let mut mismatches = Vec::new();
                 for value in values {
                     for other in backwards.follow(graph, value.node).iter() {
                         if other.node != focus.node && is_instance(other.node, *class) {
-                            breaches.push(Breach::Against(*value, other.node));
+                            mismatches.push(Mismatch::Against(*value, other.node));
                         }
                     }
                 }
-                breaches
+                mismatches
             }
         }
     }
 
     /// The triples of `node` whose predicate none of its classes has a property shape for.
-    fn undeclared_triples(&self, node: TermId) -> Vec<Breach> {
+    fn undeclared_triples(&self, node: TermId) -> Vec<Mismatch> {
         let shapes_graph = self.shapes_graph;
         let mut declared = vec![rdf::TYPE];
         for class in classes_above(self.graph, node, rdf::TYPE) {
@@ -83,7 +83,7 @@ impl Validator<'_> {
             declared.extend(properties.iter().filter_map(|property| shapes_graph.object(property.node, sh::PATH)));
         }
         let undeclared = self.graph.outgoing(node).iter().filter(|edge| !declared.contains(&edge.predicate));
-        undeclared.copied().map(Breach::Value).collect()
+        undeclared.copied().map(Mismatch::Value).collect()
     }
 
     /// Whether the values have one `dash:index` each, and these count from 0 without a gap.

@@ -28,20 +28,20 @@ pub(crate) struct Endpoint {
     pub batch_size: usize,
 }
 
-pub(super) enum Setback {
+pub(super) enum RequestError {
     /// Asking for less may work.
     TooMuch(Diagnostic),
     Failed(Diagnostic),
 }
 
-impl From<Diagnostic> for Setback {
+impl From<Diagnostic> for RequestError {
     fn from(error: Diagnostic) -> Self {
         Self::Failed(error)
     }
 }
 
-impl From<Setback> for Diagnostic {
-    fn from((Setback::TooMuch(error) | Setback::Failed(error)): Setback) -> Self {
+impl From<RequestError> for Diagnostic {
+    fn from((RequestError::TooMuch(error) | RequestError::Failed(error)): RequestError) -> Self {
         error
     }
 }
@@ -79,7 +79,7 @@ impl<'a> Client<'a> {
     }
 
     /// The number of distinct rows.
-    pub fn count(&self, variables: &str, pattern: &str) -> Result<usize, Setback> {
+    pub fn count(&self, variables: &str, pattern: &str) -> Result<usize, RequestError> {
         let rows =
             self.select(&format!("SELECT (COUNT(*) AS ?count) {{ SELECT DISTINCT {variables} {{ {pattern} }} }}"))?;
         match rows.first().and_then(|row| Some(&row.count.as_ref()?.0)) {
@@ -89,7 +89,7 @@ impl<'a> Client<'a> {
     }
 
     /// All distinct rows. The protocol lets a server cut an answer short without a word, so they are counted too.
-    pub fn all(&self, variables: &str, pattern: &str) -> Result<Vec<Row>, Setback> {
+    pub fn all(&self, variables: &str, pattern: &str) -> Result<Vec<Row>, RequestError> {
         let query = format!("SELECT DISTINCT {variables} {{ {pattern} }} LIMIT {MOST_ROWS}");
         let (count, rows) = std::thread::scope(|scope| {
             let counting = scope.spawn(|| self.count(variables, pattern));
@@ -97,7 +97,7 @@ impl<'a> Client<'a> {
             (counting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), rows)
         });
         let (count, rows) = (count?, rows?);
-        if rows.len() == count { Ok(rows) } else { Err(Setback::TooMuch(self.shortfall(rows.len(), count))) }
+        if rows.len() == count { Ok(rows) } else { Err(RequestError::TooMuch(self.shortfall(rows.len(), count))) }
     }
 
     pub fn shortfall(&self, rows: usize, count: usize) -> Diagnostic {
@@ -106,7 +106,7 @@ impl<'a> Client<'a> {
     }
 
     /// What the server gives, which may not be all.
-    pub fn select(&self, query: &str) -> Result<Vec<Row>, Setback> {
+    pub fn select(&self, query: &str) -> Result<Vec<Row>, RequestError> {
         tracing::trace!("{query}");
         let mut attempt = 0;
         loop {
@@ -125,7 +125,7 @@ impl<'a> Client<'a> {
     }
 
     /// The outer error may pass, after the time that the server names.
-    fn attempt(&self, query: &str) -> Result<Result<Vec<Row>, Setback>, (Diagnostic, Option<Duration>)> {
+    fn attempt(&self, query: &str) -> Result<Result<Vec<Row>, RequestError>, (Diagnostic, Option<Duration>)> {
         let graphs = self.endpoint.graphs.iter().map(|graph| ("default-graph-uri", graph.as_str()));
         let request = self.http.post(self.endpoint.url.clone()).header(ACCEPT, "application/sparql-results+json");
         let request = self.endpoint.token.iter().fold(request, |request, token| request.bearer_auth(token));
@@ -146,17 +146,17 @@ impl<'a> Client<'a> {
             _ if status == StatusCode::PARTIAL_CONTENT
                 || response.headers().get("x-sql-state").is_some_and(|state| state == "S1TAT") =>
             {
-                Setback::TooMuch(self.error("ran out of time and gave part of an answer, so there is no verdict"))
+                RequestError::TooMuch(self.error("ran out of time and gave part of an answer, so there is no verdict"))
             }
             200 if body.len() as u64 == LARGEST_ANSWER => {
-                Setback::TooMuch(self.error("gave an answer that is too large"))
+                RequestError::TooMuch(self.error("gave an answer that is too large"))
             }
             200 => {
                 return rows(&body)
                     .map(Ok)
                     .map_err(|cause| (self.error(format!("gave no whole SPARQL results: {cause}")), None));
             }
-            413 | 414 | 500 => Setback::TooMuch(refusal()),
+            413 | 414 | 500 => RequestError::TooMuch(refusal()),
             401 | 403 => {
                 refusal().help("set SHAPEKIT_TOKEN to a bearer token, or put a user and password in the URL").into()
             }

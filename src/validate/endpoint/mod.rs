@@ -9,7 +9,7 @@ mod rows;
 use std::ops::ControlFlow;
 
 pub(crate) use client::Endpoint;
-use client::{Client, Setback, spelled};
+use client::{Client, RequestError, spelled};
 use indexmap::{IndexMap, IndexSet};
 pub(crate) use needs::Needs;
 use neighbourhood::{Neighbourhood, Start};
@@ -93,7 +93,7 @@ impl Batches<'_> {
         while !nodes.is_empty() {
             let (batch, rest) = nodes.split_at(self.size.min(nodes.len()));
             match self.run(Start::Nodes(batch), shapes) {
-                Err(Setback::TooMuch(_)) if batch.len() > 1 => self.size = batch.len() / 2,
+                Err(RequestError::TooMuch(_)) if batch.len() > 1 => self.size = batch.len() / 2,
                 Ok(ControlFlow::Continue(())) => nodes = rest,
                 other => return Ok(other?),
             }
@@ -101,7 +101,7 @@ impl Batches<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
-    fn run(&mut self, start: Start<'_>, shapes: &[ShapeId]) -> Result<ControlFlow<()>, Setback> {
+    fn run(&mut self, start: Start<'_>, shapes: &[ShapeId]) -> Result<ControlFlow<()>, RequestError> {
         let focus =
             self.neighbourhood.gather(start, &shapes.iter().map(|shape| *shape as usize).collect::<Vec<_>>())?;
         let targets = focus.iter().flat_map(|node| {

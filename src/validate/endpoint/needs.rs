@@ -65,7 +65,7 @@ impl Needs {
                     _ => {}
                 }
             }
-            for reference in shape.outline().references {
+            for reference in shape.dependencies().references {
                 needs.0[values].also.push(reference.shape as usize);
                 waiting.push(reference.shape);
             }

@@ -10,7 +10,7 @@ use hashbrown::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 use oxrdf::Term;
 
-use super::client::{Client, Setback, spelled};
+use super::client::{Client, RequestError, spelled};
 use super::needs::{Needs, State, StateId};
 use super::pages::Pages;
 use crate::input::{Diagnostic, grouped};
@@ -86,7 +86,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Returns the focus nodes.
-    pub fn gather(&mut self, start: Start<'_>, shapes: &[StateId]) -> Result<Vec<TermId>, Setback> {
+    pub fn gather(&mut self, start: Start<'_>, shapes: &[StateId]) -> Result<Vec<TermId>, RequestError> {
         if self.has_blanks || self.triples.len() + self.visited.len() > TRIPLES_KEPT.max(4 * self.first_size) {
             self.forget_triples();
             (self.terms, self.first_size, self.has_blanks) = (self.schema_terms.clone(), 0, false);
@@ -106,7 +106,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Level by level, until all is there or a blank node turns up.
-    fn gather_named(&mut self, focus: &[TermId], shapes: &[StateId]) -> Result<(), Setback> {
+    fn gather_named(&mut self, focus: &[TermId], shapes: &[StateId]) -> Result<(), RequestError> {
         let mut level = Self::first_level(focus, shapes, false);
         while !level.is_empty() && !self.has_blanks {
             level.retain(|(node, state, _)| self.visited.insert((*node, *state)));
@@ -128,7 +128,12 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Asks for everything again, until the answer leads to nothing new.
-    fn gather_at_once(&mut self, focus: &mut Vec<TermId>, pattern: &str, shapes: &[StateId]) -> Result<(), Setback> {
+    fn gather_at_once(
+        &mut self,
+        focus: &mut Vec<TermId>,
+        pattern: &str,
+        shapes: &[StateId],
+    ) -> Result<(), RequestError> {
         let mut wanted = Wanted::new();
         for round in 0.. {
             self.visited.clear();
@@ -150,7 +155,7 @@ impl<'a> Neighbourhood<'a> {
                 self.requests(&wanted, usize::MAX).iter().flat_map(|request| self.blocks(request, pattern)).collect();
             blocks.extend((!pattern.is_empty()).then(|| format!("{{ {pattern} FILTER(isBlank(?n)) }}")));
             let blanks = self.fetch(&blocks).map_err(|setback| match setback {
-                Setback::TooMuch(error) => Setback::TooMuch(error.help("the triples around blank nodes have to fit in one answer: raise the server's limit on results, or validate a dump")),
+                RequestError::TooMuch(error) => RequestError::TooMuch(error.help("the triples around blank nodes have to fit in one answer: raise the server's limit on results, or validate a dump")),
                 failed => failed,
             })?;
             if !pattern.is_empty() {
@@ -275,7 +280,7 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Returns the focus nodes that the answer lists.
-    fn fetch(&mut self, blocks: &[String]) -> Result<Vec<TermId>, Setback> {
+    fn fetch(&mut self, blocks: &[String]) -> Result<Vec<TermId>, RequestError> {
         let mut focus = Vec::new();
         let rows =
             if blocks.is_empty() { Vec::new() } else { self.client.all("?s ?p ?o ?n", &blocks.join(" UNION "))? };
@@ -313,10 +318,12 @@ impl<'a> Neighbourhood<'a> {
     }
 
     /// Halves what does not fit in one answer, down to one step from one node, which is then paged through.
-    fn fetch_in_pieces(&mut self, mut requests: Vec<Request>) -> Result<(), Setback> {
+    fn fetch_in_pieces(&mut self, mut requests: Vec<Request>) -> Result<(), RequestError> {
         let blocks: Vec<String> = requests.iter().flat_map(|request| self.blocks(request, "")).collect();
         let Err(setback) = self.fetch(&blocks) else { return Ok(()) };
-        let (Setback::TooMuch(_), Some(first)) = (&setback, requests.first().cloned()) else { return Err(setback) };
+        let (RequestError::TooMuch(_), Some(first)) = (&setback, requests.first().cloned()) else {
+            return Err(setback);
+        };
         let rest = match (&first.anchors[..], &first.steps[..]) {
             _ if requests.len() > 1 => requests.split_off(requests.len() / 2),
             ([Some(node)], [step]) => return self.page_through(*node, *step, setback),
@@ -328,7 +335,7 @@ impl<'a> Neighbourhood<'a> {
         self.fetch_in_pieces(requests).and_then(|()| self.fetch_in_pieces(rest))
     }
 
-    fn page_through(&mut self, node: TermId, step: Option<Step>, setback: Setback) -> Result<(), Setback> {
+    fn page_through(&mut self, node: TermId, step: Option<Step>, setback: RequestError) -> Result<(), RequestError> {
         let [name, predicate] =
             [node, step.map_or(node, |step| step.predicate)].map(|term| spelled(&self.terms.term(term)));
         let pattern = match step {
@@ -336,7 +343,7 @@ impl<'a> Neighbourhood<'a> {
             Some(step) if step.is_inverse => format!("?n {predicate} {name}"),
             Some(_) => format!("{name} {predicate} ?n"),
         };
-        let (pages, 0) = Pages::new(self.client, &pattern)? else { return Err(Setback::Failed(setback.into())) };
+        let (pages, 0) = Pages::new(self.client, &pattern)? else { return Err(RequestError::Failed(setback.into())) };
         for page in pages {
             for value in page? {
                 match (self.terms.intern_term(value.as_ref()), step) {

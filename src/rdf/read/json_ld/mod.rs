@@ -17,7 +17,7 @@ use oxrdfio::{LoadedDocument, RdfParseError};
 use self::loader::{ContextLoader, Origin};
 use self::losses::{Cause, Losses};
 use super::tree_based::{DocumentNumber, Flaw, TRIPLES_PER_BATCH, declare_prefixes, flaw, lenient_parser, parse_error};
-use super::{Batch, Environment, NESTING_LIMIT, Sink};
+use super::{Batch, NESTING_LIMIT, ReadContext, Sink};
 use crate::input::{Diagnostic, Input, Place, Result, Skipped, contain_panic, json};
 use crate::rdf::{Scope, Syntax};
 
@@ -25,7 +25,7 @@ pub(super) fn read(
     input: Input,
     mut scope: Scope,
     document: u32,
-    environment: Environment<'_>,
+    environment: ReadContext<'_>,
     sink: Sink<'_>,
 ) -> Result<Scope> {
     let location = input.location.clone();
@@ -39,9 +39,9 @@ pub(super) fn read(
 
     let mut contexts = ContextLoader::new(environment.opener);
     let origin = Origin { base: scope.base.as_ref().map(|base| base.as_str().to_owned()), referrer: location.clone() };
-    let findings = prescan::scan(&name, &text, &origin, &mut contexts)?;
-    findings.losses.report(&name, &text, environment.warnings);
-    for bytes in findings.hidden {
+    let faults = prescan::scan(&name, &text, &origin, &mut contexts)?;
+    faults.losses.report(&name, &text, environment.warnings);
+    for bytes in faults.hidden {
         json::blank_out(&mut text[bytes]);
     }
 

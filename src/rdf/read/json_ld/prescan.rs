@@ -14,19 +14,19 @@ use crate::input::json::{self, Member};
 use crate::input::{Diagnostic, Place, Result};
 
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Faults {
     pub losses: Losses,
     /// The bytes that the parser must not see. What is left is still JSON.
     pub hidden: Vec<Range<usize>>,
 }
 
 /// Also loads every context that the document uses.
-pub(super) fn scan(name: &str, text: &[u8], origin: &Origin, contexts: &mut ContextLoader<'_>) -> Result<Findings> {
+pub(super) fn scan(name: &str, text: &[u8], origin: &Origin, contexts: &mut ContextLoader<'_>) -> Result<Faults> {
     let text = std::str::from_utf8(text).map_err(|_| Diagnostic::not_utf8())?;
     let root = serde_json::from_str(text).map_err(|error| json::explained(INVALID, name, text, &error))?;
-    let mut scan = Prescan { name, text, origin, contexts, findings: Findings::default() };
+    let mut scan = Prescan { name, text, origin, contexts, faults: Faults::default() };
     scan.element(root, &ActiveContext::default(), Holder::default())?;
-    Ok(scan.findings)
+    Ok(scan.faults)
 }
 
 const INVALID: &str = "this is not valid JSON-LD: ";
@@ -46,7 +46,7 @@ struct Prescan<'a, 'b> {
     text: &'a str,
     origin: &'a Origin,
     contexts: &'a mut ContextLoader<'b>,
-    findings: Findings,
+    faults: Faults,
 }
 
 impl<'a> Prescan<'a, '_> {
@@ -234,7 +234,7 @@ impl<'a> Prescan<'a, '_> {
                 Some(previous) => self.span(members[previous].value).end..end,
                 None => start..end,
             };
-            self.findings.hidden.push(bytes);
+            self.faults.hidden.push(bytes);
         }
     }
 
@@ -243,13 +243,13 @@ impl<'a> Prescan<'a, '_> {
         if content.get().starts_with('[') {
             let outer = self.span(object);
             let inner = self.span(content);
-            self.findings.hidden.extend([outer.start..inner.start, inner.end..outer.end]);
+            self.faults.hidden.extend([outer.start..inner.start, inner.end..outer.end]);
         }
     }
 
     fn lose(&mut self, cause: Cause, name: &str, at: &RawValue) {
         let offset = self.span(at).start;
-        self.findings.losses.add(cause, name, Some(offset));
+        self.faults.losses.add(cause, name, Some(offset));
     }
 
     fn lose_member(&mut self, cause: Cause, member: &Member<'a>) {

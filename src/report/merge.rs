@@ -1,4 +1,4 @@
-//! Puts findings together that come from different graphs or runs. They travel as the records of the JSON report.
+//! Puts faults together that come from different graphs or runs. They travel as the records of the JSON report.
 
 use std::sync::Arc;
 
@@ -8,8 +8,8 @@ use oxrdf::{Literal, Term};
 use serde::Deserialize;
 
 use super::render::json::{Location as Spot, Record, SkippedRecord};
-use super::run::{Measure, Verdict};
-use super::{Finding, Results, Rule, Section, Severity, Shard};
+use super::run::{ShapeStatistics, Verdict};
+use super::{Fault, Results, Rule, Section, Severity, Shard};
 use crate::input::settings::Pairs;
 use crate::input::{Diagnostic, Input, Location, Result, Skipped, json, listed};
 use crate::named::Named;
@@ -18,11 +18,11 @@ use crate::rdf::vocab::sh;
 use crate::rdf::{Dictionary, Graph, Names, Origins, Path, Position, Prefixes, Scope, TermId};
 
 #[derive(Default)]
-pub(crate) struct Assembly {
+pub(crate) struct Merger {
     records: Vec<Record<'static>>,
     /// A node, its shape, and whether it holds.
     verdicts: Vec<(String, String, bool)>,
-    measures: Vec<Measure>,
+    measures: Vec<ShapeStatistics>,
     prefixes: Prefixes,
     pub checked: usize,
     pub is_truncated: bool,
@@ -54,7 +54,7 @@ struct Written {
     checked_part_conforms: bool,
 }
 
-impl Assembly {
+impl Merger {
     pub fn new(prefixes: Prefixes) -> Self {
         Self { prefixes, conforms: true, ..Self::default() }
     }
@@ -65,7 +65,7 @@ impl Assembly {
 
     pub fn add(&mut self, results: Results, names: Names<'_>) {
         let spell = |term: TermId| names.graph.terms.term(term).to_string();
-        self.records.extend(results.findings.iter().map(|finding| Record::new(finding, names).into_owned()));
+        self.records.extend(results.faults.iter().map(|fault| Record::new(fault, names).into_owned()));
         self.verdicts.extend(
             results
                 .verdicts
@@ -148,14 +148,14 @@ impl Assembly {
             origins.add(if file == "<stdin>" { Location::Stdin } else { Location::from_argument(file) }, lines);
         }
         let mut builder = Builder { terms: Dictionary::with_vocabulary(), files, rules: HashMap::new() };
-        let findings = self.records.iter().map(|record| builder.finding(record, true)).collect::<Result<_>>()?;
+        let faults = self.records.iter().map(|record| builder.fault(record, true)).collect::<Result<_>>()?;
         let verdict_of = |(node, shape, holds): &(String, String, bool)| {
             Ok(Verdict { node: builder.term(node)?, shape: builder.shape(shape)?, holds: *holds })
         };
         let verdicts = self.verdicts.iter().map(verdict_of).collect::<Result<_>>()?;
         let results = Results {
             checked: self.checked,
-            findings,
+            faults,
             stopped_early: self.is_truncated,
             verdicts,
             measures: self.measures,
@@ -208,7 +208,7 @@ impl Builder<'_> {
         })
     }
 
-    fn finding(&mut self, record: &Record<'_>, is_top: bool) -> Result<Finding> {
+    fn fault(&mut self, record: &Record<'_>, is_top: bool) -> Result<Fault> {
         let explanation = record.explanation.as_ref().unwrap_or(&record.message);
         let (expected, found) = explanation
             .strip_prefix("expected ")
@@ -236,15 +236,15 @@ impl Builder<'_> {
             };
             self.rules.insert(key.clone(), Arc::new(rule));
         }
-        let mut finding = Finding::new(
+        let mut fault = Fault::new(
             self.rules[&key].clone(),
             self.term(&record.focus)?,
             found.to_owned(),
             self.position(record.location.as_ref()),
         );
-        finding.value = record.value.as_ref().filter(|_| !is_summary).map(|value| self.term(value)).transpose()?;
-        finding.details = record.details.iter().map(|detail| self.finding(detail, false)).collect::<Result<_>>()?;
-        Ok(finding)
+        fault.value = record.value.as_ref().filter(|_| !is_summary).map(|value| self.term(value)).transpose()?;
+        fault.details = record.details.iter().map(|detail| self.fault(detail, false)).collect::<Result<_>>()?;
+        Ok(fault)
     }
 
     fn rule(&mut self, record: &Record<'_>, expected: &str, is_summary: bool) -> Result<Rule> {

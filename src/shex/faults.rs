@@ -3,14 +3,14 @@
 use std::sync::{Arc, PoisonError};
 
 use super::NAMESPACE;
-use super::engine::{Breach, Candidate, Match, Subset, Validator, supplies};
+use super::engine::{Candidate, Match, Mismatch, Subset, Validator, supplies};
 use super::model::{Arcs, Constraint, Expression, Schema, Shape};
 use super::partition::{Part, Span, TermKind};
-use crate::fixpoint::{Inquiry, Pair, ShapeId};
+use crate::fixpoint::{Pair, Recursion, ShapeId};
 use crate::input::{Diagnostic, counted, grouped, listed, shortened};
 use crate::rdf::vocab::sh;
 use crate::rdf::{Edge, Graph, Position, TermCheck, TermId};
-use crate::report::{Checker, Fault, Faults, Finding, Rule, Severity, Target};
+use crate::report::{Checker, Fault, FaultSource, Rule, Severity, ShallowFault, Target};
 
 /// How many references on one node are looked through before one is shown as a cause of its own.
 const DEEPEST_ALIAS: usize = 8;
@@ -66,24 +66,25 @@ impl Checker for Validator<'_> {
         self.schema.failing_start.is_none() && self.solver.holds(self, pair)
     }
 
-    fn findings(&self, Target { pair, position }: Target) -> Vec<Finding> {
+    fn faults(&self, Target { pair, position }: Target) -> Vec<Fault> {
         const MOST_FAULTS: usize = 100;
-        let faults = self.faults(Pair { shape: self.schema.failing_start.unwrap_or(pair.shape), ..pair }, usize::MAX);
+        let shallow_faults =
+            self.shallow_faults(Pair { shape: self.schema.failing_start.unwrap_or(pair.shape), ..pair }, usize::MAX);
         let summary = self.rule(pair.shape, Topic::Summary, || {
             let expected = format!("a node that conforms to {}", self.schema.name(pair.shape));
             Rule { is_summary: true, ..rule_of(self.schema, pair.shape, "Shape", expected) }
         });
-        let mut finding = Finding::new(summary, pair.node, counted(faults.len(), "fault"), position);
-        for mut fault in faults.into_iter().take(MOST_FAULTS) {
-            if fault.finding.position == Position::UNKNOWN {
-                fault.finding.position =
+        let mut fault = Fault::new(summary, pair.node, counted(shallow_faults.len(), "fault"), position);
+        for mut shallow in shallow_faults.into_iter().take(MOST_FAULTS) {
+            if shallow.fault.position == Position::UNKNOWN {
+                shallow.fault.position =
                     if position == Position::UNKNOWN { self.graph.position_of(pair.node) } else { position };
             }
-            finding.details.push(self.explainer.explain(self, pair, fault));
+            fault.details.push(self.explainer.explain(self, pair, shallow));
         }
-        finding.details.sort_by_key(|detail| detail.position);
-        finding.position = finding.details.first().map_or(position, |first| first.position);
-        vec![finding]
+        fault.details.sort_by_key(|detail| detail.position);
+        fault.position = fault.details.first().map_or(position, |first| first.position);
+        vec![fault]
     }
 
     fn shape_term(&self, shape: ShapeId) -> Option<TermId> {
@@ -99,11 +100,11 @@ impl Checker for Validator<'_> {
     }
 }
 
-impl Faults for Validator<'_> {
-    fn faults(&self, pair: Pair, most: usize) -> Vec<Fault> {
-        let mut faults = self.faults_on(pair, None, most, 0);
-        faults.truncate(most);
-        faults
+impl FaultSource for Validator<'_> {
+    fn shallow_faults(&self, pair: Pair, most: usize) -> Vec<ShallowFault> {
+        let mut shallow_faults = self.faults_on(pair, None, most, 0);
+        shallow_faults.truncate(most);
+        shallow_faults
     }
 
     fn is_cheap(&self, pair: Pair) -> bool {
@@ -132,14 +133,14 @@ impl Validator<'_> {
             .clone()
     }
 
-    fn fault(&self, rule: Arc<Rule>, node: TermId, found: String) -> Fault {
+    fn shallow(&self, rule: Arc<Rule>, node: TermId, found: String) -> ShallowFault {
         let position = self.graph.description_of(node).unwrap_or_default();
-        Fault { finding: Finding::new(rule, node, found, position), causes: Vec::new() }
+        ShallowFault { fault: Fault::new(rule, node, found, position), causes: Vec::new() }
     }
 
-    fn fault_at(&self, rule: Arc<Rule>, node: TermId, edge: Edge, found: String) -> Fault {
-        Fault {
-            finding: Finding { value: Some(edge.node), ..Finding::new(rule, node, found, edge.position) },
+    fn fault_at(&self, rule: Arc<Rule>, node: TermId, edge: Edge, found: String) -> ShallowFault {
+        ShallowFault {
+            fault: Fault { value: Some(edge.node), ..Fault::new(rule, node, found, edge.position) },
             causes: Vec::new(),
         }
     }
@@ -150,7 +151,7 @@ impl Validator<'_> {
             Some(_) => {
                 self.within_limit(
                     pair,
-                    self.expression(pair.shape, subset, &mut Match::new(pair.node, &mut Inquiry::Settle)),
+                    self.expression(pair.shape, subset, &mut Match::new(pair.node, &mut Recursion::Settle)),
                 ) != true.into()
             }
         }
@@ -160,7 +161,7 @@ impl Validator<'_> {
         checks.iter().enumerate().find(|(_, check)| !self.failure.admits(check, node, self.names))
     }
 
-    fn faults_on(&self, pair: Pair, subset: Option<&Subset>, most: usize, depth: usize) -> Vec<Fault> {
+    fn faults_on(&self, pair: Pair, subset: Option<&Subset>, most: usize, depth: usize) -> Vec<ShallowFault> {
         let (Pair { node, shape: id }, expression) = (pair, &self.schema.get(pair.shape).expression);
         let failing = || {
             expression
@@ -178,16 +179,16 @@ impl Validator<'_> {
                 return failing().map(deeper).min_by_key(Vec::len).unwrap_or_default();
             }
             Expression::Term(checks) => {
-                let fault = self.first_failing(checks, node).map(|(index, check)| {
+                let shallow = self.first_failing(checks, node).map(|(index, check)| {
                     let rule = self.rule(id, Topic::Check(index), || {
                         rule_of(self.schema, id, "NodeConstraint", self.names.expected_by(check))
                     });
-                    Fault {
-                        finding: Finding::new(rule, node, self.names.found_for(check, node), Position::UNKNOWN),
+                    ShallowFault {
+                        fault: Fault::new(rule, node, self.names.found_for(check, node), Position::UNKNOWN),
                         causes: Vec::new(),
                     }
                 });
-                return Vec::from_iter(fault);
+                return Vec::from_iter(shallow);
             }
             Expression::Any(_) => ("ShapeOr", failing().filter(|_| subset.is_none()).collect()),
             Expression::Not(_) => ("ShapeNot", Vec::new()),
@@ -203,7 +204,7 @@ impl Validator<'_> {
             };
             rule_of(self.schema, id, class, expected)
         });
-        vec![Fault { causes, ..self.fault(rule, node, self.names.of(node)) }]
+        vec![ShallowFault { causes, ..self.shallow(rule, node, self.names.of(node)) }]
     }
 
     fn shape_faults(
@@ -213,37 +214,37 @@ impl Validator<'_> {
         subset: Option<&Subset>,
         most: usize,
         depth: usize,
-    ) -> Vec<Fault> {
-        let (Pair { node, shape: id }, mut breaches) = (pair, Vec::new());
+    ) -> Vec<ShallowFault> {
+        let (Pair { node, shape: id }, mut mismatches) = (pair, Vec::new());
         self.within_limit(
             pair,
-            self.shape(shape, subset, &mut Match::new(node, &mut Inquiry::Settle), Some(&mut breaches)),
+            self.shape(shape, subset, &mut Match::new(node, &mut Recursion::Settle), Some(&mut mismatches)),
         );
-        let faults = |breach: Breach<'_>| match breach {
-            Breach::Condition(shape) => self.faults_on(Pair { node, shape }, None, most, depth + 1),
-            Breach::Restriction(index, subset) => self.faults_on(
+        let shallow_faults = |mismatch: Mismatch<'_>| match mismatch {
+            Mismatch::Condition(shape) => self.faults_on(Pair { node, shape }, None, most, depth + 1),
+            Mismatch::Restriction(index, subset) => self.faults_on(
                 Pair { node, shape: shape.restrictions[index].expression },
                 Some(&subset),
                 most,
                 depth + 1,
             ),
-            Breach::NotAllowed(edge) => {
+            Mismatch::NotAllowed(edge) => {
                 let rule = self.rule(id, Topic::Closed, || {
                     rule_of(self.schema, id, "closed", "only the properties that the closed shape lists".into())
                 });
                 let allowed: Vec<TermId> = shape.outgoing.iter().map(|arcs| arcs.predicate).collect();
-                let mut fault =
+                let mut shallow =
                     self.fault_at(rule, node, edge, self.names.unexpected_predicate(edge.predicate, &allowed));
-                fault.finding.predicate = Some(edge.predicate);
-                vec![fault]
+                shallow.fault.predicate = Some(edge.predicate);
+                vec![shallow]
             }
-            Breach::Unmatched(arcs, edge) => vec![self.unmatched(pair, shape, arcs, edge)],
-            Breach::Count(index, edges) => {
+            Mismatch::Unmatched(arcs, edge) => vec![self.unmatched(pair, shape, arcs, edge)],
+            Mismatch::Count(index, edges) => {
                 vec![self.miscounted(pair, shape, index, shape.constraints[index].count, edges)]
             }
-            Breach::Part(index, candidates) => self.unshared(pair, shape, index, &candidates),
+            Mismatch::Part(index, candidates) => self.unshared(pair, shape, index, &candidates),
         };
-        breaches.into_iter().take(most).flat_map(faults).collect()
+        mismatches.into_iter().take(most).flat_map(shallow_faults).collect()
     }
 
     fn constraint_rule(&self, constraint: &Constraint, expected: String) -> Rule {
@@ -254,7 +255,7 @@ impl Validator<'_> {
         }
     }
 
-    fn unmatched(&self, pair: Pair, shape: &Shape, arcs: &Arcs, edge: Edge) -> Fault {
+    fn unmatched(&self, pair: Pair, shape: &Shape, arcs: &Arcs, edge: Edge) -> ShallowFault {
         let (first, constraint) = (arcs.constraints[0], &shape.constraints[arcs.constraints[0]]);
         let values: Vec<ShapeId> =
             arcs.constraints.iter().filter_map(|index| shape.constraints[*index].value).collect();
@@ -276,10 +277,10 @@ impl Validator<'_> {
             .iter()
             .filter(|value| checks_of(value).is_none())
             .map(|shape| Pair { node: edge.node, shape: *shape });
-        Fault { causes: causes.collect(), ..self.fault_at(rule, pair.node, edge, self.names.of(edge.node)) }
+        ShallowFault { causes: causes.collect(), ..self.fault_at(rule, pair.node, edge, self.names.of(edge.node)) }
     }
 
-    fn miscounted(&self, pair: Pair, shape: &Shape, index: usize, count: Span, mut edges: Vec<Edge>) -> Fault {
+    fn miscounted(&self, pair: Pair, shape: &Shape, index: usize, count: Span, mut edges: Vec<Edge>) -> ShallowFault {
         let constraint = &shape.constraints[index];
         let arcs = if constraint.is_inverse { &shape.incoming } else { &shape.outgoing };
         let is_choosy = arcs
@@ -291,20 +292,20 @@ impl Validator<'_> {
             self.constraint_rule(constraint, count_in_words(count) + &which)
         });
         edges.sort_by_key(|edge| edge.position);
-        let mut fault = self.fault(rule, pair.node, self.names.counted_values(edges.iter().map(|edge| edge.node)));
+        let mut shallow = self.shallow(rule, pair.node, self.names.counted_values(edges.iter().map(|edge| edge.node)));
         match edges.get(usize::try_from(count.most).unwrap_or(usize::MAX)) {
-            Some(surplus) => fault.finding.position = surplus.position,
+            Some(surplus) => shallow.fault.position = surplus.position,
             None => {
                 let near_misses = constraint.path().follow(self.graph, pair.node).to_vec();
                 let pairs = near_misses.iter().filter_map(|edge| Some(Pair { node: edge.node, shape: value? }));
-                fault.causes.extend(pairs.filter(|pair| self.fails(*pair, None)).take(3));
+                shallow.causes.extend(pairs.filter(|pair| self.fails(*pair, None)).take(3));
             }
         }
-        fault
+        shallow
     }
 
     /// Names the constraints that cannot be met on their own; failing that, the whole part.
-    fn unshared(&self, pair: Pair, shape: &Shape, index: usize, candidates: &[Candidate]) -> Vec<Fault> {
+    fn unshared(&self, pair: Pair, shape: &Shape, index: usize, candidates: &[Candidate]) -> Vec<ShallowFault> {
         let part = &shape.parts[index];
         let (possible, limits) = (part.possible(&supplies(candidates.iter())), part.limits().unwrap_or_default());
         let unmet = (0..limits.len())
@@ -316,11 +317,11 @@ impl Validator<'_> {
                 .map(|candidate| candidate.edge)
                 .collect()
         };
-        let faults: Vec<Fault> = unmet
+        let shallow_faults: Vec<ShallowFault> = unmet
             .map(|slot| self.miscounted(pair, shape, part.constraints[slot], limits[slot], fitting(slot)))
             .collect();
-        if !faults.is_empty() {
-            return faults;
+        if !shallow_faults.is_empty() {
+            return shallow_faults;
         }
         let first = &shape.constraints[part.constraints[0]];
         let rule = self.rule(pair.shape, Topic::Part(index), || {
@@ -336,14 +337,14 @@ impl Validator<'_> {
                 self.names.of(edge.node)
             )
         };
-        let mut fault = self.fault(
+        let mut shallow = self.shallow(
             rule,
             pair.node,
             if candidates.is_empty() { "none".into() } else { listed(candidates.iter().map(triple)) },
         );
-        fault.finding.position =
-            candidates.iter().map(|candidate| candidate.edge.position).min().unwrap_or(fault.finding.position);
-        vec![fault]
+        shallow.fault.position =
+            candidates.iter().map(|candidate| candidate.edge.position).min().unwrap_or(shallow.fault.position);
+        vec![shallow]
     }
 
     /// A part of the expression as ShExC writes it, without the values.

@@ -8,7 +8,7 @@ use oxrdf::{Literal, NamedNode, Term};
 use super::Severity;
 use crate::rdf::{Names, Path, Position, TermId, language_matches};
 
-/// One constraint of one shape, as findings speak of it. Findings of the same constraint share it.
+/// One constraint of one shape, as faults speak of it. Faults of the same constraint share it.
 #[derive(Clone, Debug)]
 pub(crate) struct Rule {
     /// `None` is ShEx's start shape.
@@ -30,12 +30,12 @@ pub(crate) struct Rule {
     /// The schema's own words for what is wrong.
     pub messages: Vec<Literal>,
     pub position: Position,
-    /// It stands for a whole shape, and its findings' details are the faults.
+    /// It stands for a whole shape, and its faults' details are the faults.
     pub is_summary: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Finding {
+pub(crate) struct Fault {
     pub rule: Arc<Rule>,
     pub focus: TermId,
     /// Stands in for the rule's path.
@@ -44,21 +44,21 @@ pub(crate) struct Finding {
     /// Completes "found …".
     pub found: String,
     pub position: Position,
-    pub details: Vec<Finding>,
-    /// The references that were followed, and are not shown, between the finding above and this one.
+    pub details: Vec<Fault>,
+    /// The references that were followed, and are not shown, between the fault above and this one.
     pub references_skipped: u32,
-    pub computed: Option<Box<Computed>>,
+    pub computed: Option<Box<QueryValues>>,
 }
 
 /// What a query gave. It stands in for the value, the path and the messages, and the graph may lack its terms.
 #[derive(Clone, Debug)]
-pub(crate) struct Computed {
+pub(crate) struct QueryValues {
     pub value: Option<Term>,
     pub path: Option<NamedNode>,
     pub messages: Vec<Literal>,
 }
 
-impl Finding {
+impl Fault {
     pub fn new(rule: Arc<Rule>, focus: TermId, found: String, position: Position) -> Self {
         Self {
             rule,
@@ -73,12 +73,12 @@ impl Finding {
         }
     }
 
-    /// The findings at the ends of its details, or else itself.
+    /// The faults at the ends of its details, or else itself.
     pub fn causes(&self) -> Vec<&Self> {
         if self.details.is_empty() { vec![self] } else { self.details.iter().flat_map(Self::causes).collect() }
     }
 
-    /// The finding that speaks for this one: itself, or the first fault of a summary.
+    /// The fault that speaks for this one: itself, or the first fault of a summary.
     pub(super) fn principal(&self) -> &Self {
         self.details.first().filter(|_| self.rule.is_summary).unwrap_or(self)
     }
@@ -134,12 +134,12 @@ impl Finding {
         format!("{path}{}: {}", names.of(self.focus), self.expected_and_found())
     }
 
-    /// The whole finding in plain lines, for formats that have room for one text only.
+    /// The whole fault in plain lines, for formats that have room for one text only.
     pub(super) fn narrative(&self, names: Names<'_>) -> String {
-        fn add(text: &mut String, finding: &Finding, depth: usize, names: Names<'_>) {
-            *text += &finding.headline(names);
-            text.extend(finding.authors_message().map(|message| format!(" ({message})")));
-            for detail in &finding.details {
+        fn add(text: &mut String, fault: &Fault, depth: usize, names: Names<'_>) {
+            *text += &fault.headline(names);
+            text.extend(fault.authors_message().map(|message| format!(" ({message})")));
+            for detail in &fault.details {
                 *text += &format!("\n{:depth$}- ", "");
                 add(text, detail, depth + 2, names);
             }

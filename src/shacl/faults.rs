@@ -1,22 +1,22 @@
-//! Puts breaches of SHACL constraints into words.
+//! Puts mismatches of SHACL constraints into words.
 
 use std::sync::Arc;
 
 use hashbrown::HashSet;
 use oxrdf::Term;
 
-use super::engine::{Breach, Focus, Validator};
+use super::engine::{Focus, Mismatch, Validator};
 use super::model::{Check, Constraint, DashCheck, ValueCheck};
 use super::sparql::{Solution, SparqlCheck};
 use super::wording::Wording;
-use crate::fixpoint::{Inquiry, Pair, ShapeId, Truth};
+use crate::fixpoint::{Pair, Recursion, ShapeId, Truth};
 use crate::input::{Diagnostic, listed};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Position, TermId};
-use crate::report::{Checker, Computed, Fault, Faults, Finding, Rule, Severity, Target};
+use crate::report::{Checker, Fault, FaultSource, QueryValues, Rule, Severity, ShallowFault, Target};
 
-impl Faults for Validator<'_> {
-    fn faults(&self, pair: Pair, most: usize) -> Vec<Fault> {
+impl FaultSource for Validator<'_> {
+    fn shallow_faults(&self, pair: Pair, most: usize) -> Vec<ShallowFault> {
         self.faults_at(Target { pair, position: Position::UNKNOWN }, most)
     }
 
@@ -34,12 +34,12 @@ impl Checker for Validator<'_> {
         self.solver.holds(self, pair)
     }
 
-    fn findings(&self, target: Target) -> Vec<Finding> {
-        let explain = |mut fault: Fault| {
-            if fault.finding.position == Position::UNKNOWN {
-                fault.finding.position = self.graph.position_of(fault.finding.focus);
+    fn faults(&self, target: Target) -> Vec<Fault> {
+        let explain = |mut shallow: ShallowFault| {
+            if shallow.fault.position == Position::UNKNOWN {
+                shallow.fault.position = self.graph.position_of(shallow.fault.focus);
             }
-            self.explainer.explain(self, target.pair, fault)
+            self.explainer.explain(self, target.pair, shallow)
         };
         self.faults_at(target, usize::MAX).into_iter().map(explain).collect()
     }
@@ -76,8 +76,8 @@ impl Validator<'_> {
     }
 
     /// The results of `sh:property` are results of the shape that has it, so they are gathered here, at any depth.
-    fn faults_at(&self, target: Target, most: usize) -> Vec<Fault> {
-        let (mut faults, mut breaches) = (Vec::new(), Vec::new());
+    fn faults_at(&self, target: Target, most: usize) -> Vec<ShallowFault> {
+        let (mut shallow_faults, mut mismatches) = (Vec::new(), Vec::new());
         let (mut waiting, mut seen) = (std::collections::VecDeque::from([target]), HashSet::new());
         while let Some(Target { pair, position }) = waiting.pop_front() {
             if self.solver.is_recursive(pair.shape) && !seen.insert(pair) {
@@ -87,30 +87,36 @@ impl Validator<'_> {
             let values = self.values(shape, &focus);
             let under_shape = Focus { node: pair.node, shape, values: &values };
             for (index, constraint) in shape.constraints.iter().enumerate() {
-                self.check(constraint, under_shape, &mut Inquiry::Settle, Some(&mut breaches));
-                for breach in breaches.drain(..) {
-                    match (&constraint.check, breach) {
-                        _ if faults.len() == most => return faults,
-                        (Check::Each(ValueCheck::Property(shape)), Breach::Value(Edge { node, position, .. })) => {
+                self.check(constraint, under_shape, &mut Recursion::Settle, Some(&mut mismatches));
+                for mismatch in mismatches.drain(..) {
+                    match (&constraint.check, mismatch) {
+                        _ if shallow_faults.len() == most => return shallow_faults,
+                        (Check::Each(ValueCheck::Property(shape)), Mismatch::Value(Edge { node, position, .. })) => {
                             waiting.push_back(Target { pair: Pair { node, shape: *shape }, position });
                         }
-                        (Check::Sparql(check), Breach::Solution(solution)) => faults.push(self.solution_fault(
+                        (Check::Sparql(check), Mismatch::Solution(solution)) => shallow_faults
+                            .push(self.solution_fault(self.rule(pair.shape, index), check, under_shape, &solution)),
+                        (check, mismatch) => shallow_faults.push(self.shallow(
                             self.rule(pair.shape, index),
                             check,
-                            under_shape,
-                            &solution,
+                            focus[0],
+                            &values,
+                            &mismatch,
                         )),
-                        (check, breach) => {
-                            faults.push(self.fault(self.rule(pair.shape, index), check, focus[0], &values, &breach))
-                        }
                     }
                 }
             }
         }
-        faults
+        shallow_faults
     }
 
-    fn solution_fault(&self, rule: Arc<Rule>, check: &SparqlCheck, focus: Focus<'_>, solution: &Solution) -> Fault {
+    fn solution_fault(
+        &self,
+        rule: Arc<Rule>,
+        check: &SparqlCheck,
+        focus: Focus<'_>,
+        solution: &Solution,
+    ) -> ShallowFault {
         let (graph, bound) = (self.graph, |name: &str| solution.row.as_ref()?.get(name).cloned());
         let implied = solution.refused.map(|edge| edge.node).or(focus.shape.path.is_none().then_some(focus.node));
         let (value, path) = (
@@ -137,23 +143,30 @@ impl Validator<'_> {
             listed(bindings.into_iter())
         };
         let computed =
-            Computed { value, path, messages: check.messages(solution, focus.shape, focus.node, self.names) };
-        let finding =
-            Finding::new(rule, focus.node, found, position.or(graph.description_of(focus.node)).unwrap_or_default());
-        Fault { finding: Finding { computed: Some(Box::new(computed)), ..finding }, causes: Vec::new() }
+            QueryValues { value, path, messages: check.messages(solution, focus.shape, focus.node, self.names) };
+        let fault =
+            Fault::new(rule, focus.node, found, position.or(graph.description_of(focus.node)).unwrap_or_default());
+        ShallowFault { fault: Fault { computed: Some(Box::new(computed)), ..fault }, causes: Vec::new() }
     }
 
-    fn fault(&self, rule: Arc<Rule>, check: &Check, focus: Edge, values: &[Edge], breach: &Breach) -> Fault {
+    fn shallow(
+        &self,
+        rule: Arc<Rule>,
+        check: &Check,
+        focus: Edge,
+        values: &[Edge],
+        mismatch: &Mismatch,
+    ) -> ShallowFault {
         let description = self.graph.description_of(focus.node);
-        let mut finding = Finding::new(rule, focus.node, String::new(), description.unwrap_or(focus.position));
+        let mut fault = Fault::new(rule, focus.node, String::new(), description.unwrap_or(focus.position));
         let mut causes = Vec::new();
         let name = |node: TermId| self.names.of(node);
-        match *breach {
-            Breach::Values | Breach::Solution(_) => {
+        match *mismatch {
+            Mismatch::Values | Mismatch::Solution(_) => {
                 let mut values = values.to_vec();
                 if let Check::Qualified { shape, siblings, count } = check {
                     let qualifies = |value: &Edge| {
-                        self.qualifies(value.node, *shape, siblings, &mut Inquiry::Settle) == Truth::True
+                        self.qualifies(value.node, *shape, siblings, &mut Recursion::Settle) == Truth::True
                     };
                     if *count.start() > 0 {
                         let pairs = values.iter().map(|value| Pair { node: value.node, shape: *shape });
@@ -162,37 +175,37 @@ impl Validator<'_> {
                     values.retain(qualifies);
                 }
                 values.sort_by_key(|value| value.position);
-                finding.found = self.names.counted_values(values.iter().map(|value| value.node));
+                fault.found = self.names.counted_values(values.iter().map(|value| value.node));
                 if let Check::MaxCount(most) = check {
-                    finding.position = values[*most].position;
+                    fault.position = values[*most].position;
                 }
             }
-            Breach::Value(edge) | Breach::Against(edge, _) | Breach::Missing(edge) => {
+            Mismatch::Value(edge) | Mismatch::Against(edge, _) | Mismatch::Missing(edge) => {
                 if edge.position != Position::UNKNOWN {
-                    finding.position = edge.position;
+                    fault.position = edge.position;
                 }
-                finding.value = (!matches!(check, Check::UniqueLang)).then_some(edge.node);
-                finding.predicate =
+                fault.value = (!matches!(check, Check::UniqueLang)).then_some(edge.node);
+                fault.predicate =
                     matches!(check, Check::Closed(_) | Check::Dash(DashCheck::ClosedByTypes)).then_some(edge.predicate);
-                finding.found = match (check, breach) {
+                fault.found = match (check, mismatch) {
                     (Check::Each(check), _) => self.found_value(check, edge.node, &mut causes),
                     (Check::Closed(allowed), _) => self.names.unexpected_predicate(edge.predicate, allowed),
                     (Check::Dash(DashCheck::ClosedByTypes), _) => name(edge.predicate),
-                    (Check::Dash(_), Breach::Against(_, other)) => {
+                    (Check::Dash(_), Mismatch::Against(_, other)) => {
                         format!("{}, which {} has too", name(edge.node), name(*other))
                     }
                     (Check::Dash(_), _) => name(edge.node),
-                    (Check::UniqueLang, Breach::Against(_, first)) => {
+                    (Check::UniqueLang, Mismatch::Against(_, first)) => {
                         format!("{} and {}", name(*first), name(edge.node))
                     }
-                    (_, Breach::Against(_, other)) => format!("{} against {}", name(edge.node), name(*other)),
-                    (Check::Equals(_), Breach::Value(_)) => format!("{} only here", name(edge.node)),
+                    (_, Mismatch::Against(_, other)) => format!("{} against {}", name(edge.node), name(*other)),
+                    (Check::Equals(_), Mismatch::Value(_)) => format!("{} only here", name(edge.node)),
                     (Check::Equals(other), _) => format!("{} only under {}", name(edge.node), name(*other)),
                     _ => format!("{} under both", name(edge.node)),
                 };
             }
         }
-        Fault { finding, causes }
+        ShallowFault { fault, causes }
     }
 
     fn found_value(&self, check: &ValueCheck, node: TermId, causes: &mut Vec<Pair>) -> String {

@@ -10,7 +10,7 @@ const DEEPEST_CALLS: usize = 40;
 const HEAVIEST_INLINE: usize = 128;
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Outline {
+pub(crate) struct Dependencies {
     pub references: Vec<Reference>,
     /// Whether the shape looks at its node's triples, rather than at the term alone.
     pub reads_triples: bool,
@@ -34,19 +34,19 @@ pub(super) enum Mode {
 }
 
 /// The sets of mutually recursive shapes, those referred to first, and each shape's set.
-fn components(outlines: &[Outline]) -> (Vec<Vec<usize>>, Vec<usize>) {
+fn components(dependencies: &[Dependencies]) -> (Vec<Vec<usize>>, Vec<usize>) {
     let mut graph = DiGraph::<(), ()>::new();
-    for _ in outlines {
+    for _ in dependencies {
         graph.add_node(());
     }
-    for (from, outline) in (0..).zip(outlines) {
-        graph.extend_with_edges(outline.references.iter().map(|reference| (from, reference.shape)));
+    for (from, dependencies) in (0..).zip(dependencies) {
+        graph.extend_with_edges(dependencies.references.iter().map(|reference| (from, reference.shape)));
     }
     let components: Vec<Vec<usize>> = petgraph::algo::kosaraju_scc(&graph)
         .iter()
         .map(|nodes| nodes.iter().map(|node| node.index()).collect())
         .collect();
-    let mut component_of = vec![0; outlines.len()];
+    let mut component_of = vec![0; dependencies.len()];
     for (number, members) in components.iter().enumerate() {
         members.iter().for_each(|member| component_of[*member] = number);
     }
@@ -54,27 +54,27 @@ fn components(outlines: &[Outline]) -> (Vec<Vec<usize>>, Vec<usize>) {
 }
 
 /// A shape that has one of the references that `is_wanted` picks, and that this reference leads back to.
-fn in_cycle(outlines: &[Outline], is_wanted: impl Fn(&Reference) -> bool) -> Option<ShapeId> {
-    let (_, component_of) = components(outlines);
+fn in_cycle(dependencies: &[Dependencies], is_wanted: impl Fn(&Reference) -> bool) -> Option<ShapeId> {
+    let (_, component_of) = components(dependencies);
     let closes_cycle =
         |from: usize, to: &Reference| is_wanted(to) && component_of[to.shape as usize] == component_of[from];
-    (0..outlines.len())
-        .find(|from| outlines[*from].references.iter().any(|to| closes_cycle(*from, to)))
+    (0..dependencies.len())
+        .find(|from| dependencies[*from].references.iter().any(|to| closes_cycle(*from, to)))
         .map(|from| from as ShapeId)
 }
 
 /// A shape that depends on its own negation.
-pub(crate) fn negation_in_cycle(outlines: &[Outline]) -> Option<ShapeId> {
-    in_cycle(outlines, |reference| reference.is_negative)
+pub(crate) fn negation_in_cycle(dependencies: &[Dependencies]) -> Option<ShapeId> {
+    in_cycle(dependencies, |reference| reference.is_negative)
 }
 
 /// A shape that leads back to itself on the same node.
-pub(crate) fn cycle_without_hops(outlines: &[Outline]) -> Option<ShapeId> {
-    let on_same_node = |outline: &Outline| Outline {
-        references: outline.references.iter().filter(|to| !to.is_hop).copied().collect(),
-        ..*outline
+pub(crate) fn cycle_without_hops(dependencies: &[Dependencies]) -> Option<ShapeId> {
+    let on_same_node = |dependencies: &Dependencies| Dependencies {
+        references: dependencies.references.iter().filter(|to| !to.is_hop).copied().collect(),
+        ..*dependencies
     };
-    in_cycle(&outlines.iter().map(on_same_node).collect::<Vec<_>>(), |_| true)
+    in_cycle(&dependencies.iter().map(on_same_node).collect::<Vec<_>>(), |_| true)
 }
 
 /// What evaluating a shape involves, as its referrers see it.
@@ -86,24 +86,24 @@ struct Cost {
     reaches_search: bool,
 }
 
-pub(super) fn modes(outlines: &[Outline]) -> Vec<Mode> {
-    let (mut referrers, mut is_hopped_to) = (vec![0_usize; outlines.len()], vec![false; outlines.len()]);
-    for reference in outlines.iter().flat_map(|outline| &outline.references) {
+pub(super) fn modes(dependencies: &[Dependencies]) -> Vec<Mode> {
+    let (mut referrers, mut is_hopped_to) = (vec![0_usize; dependencies.len()], vec![false; dependencies.len()]);
+    for reference in dependencies.iter().flat_map(|dependencies| &dependencies.references) {
         referrers[reference.shape as usize] += 1;
         is_hopped_to[reference.shape as usize] |= reference.is_hop;
     }
     // Until its turn comes a shape counts as searched, which is how the rest of its cycle has to see it.
     let searched = Cost { depth: 0, weight: 0, reads_triples: true, reaches_search: true };
-    let (mut modes, mut costs) = (vec![Mode::Searched; outlines.len()], vec![searched; outlines.len()]);
-    let (components, component_of) = components(outlines);
+    let (mut modes, mut costs) = (vec![Mode::Searched; dependencies.len()], vec![searched; dependencies.len()]);
+    let (components, component_of) = components(dependencies);
     for shape in components.into_iter().flatten() {
-        let referred = || outlines[shape].references.iter().map(|reference| reference.shape as usize);
+        let referred = || dependencies[shape].references.iter().map(|reference| reference.shape as usize);
         // Every cycle needs a searched shape: one that is hopped to, or else one that refers to its like.
         let mut in_cycle = referred().filter(|other| component_of[*other] == component_of[shape]).peekable();
         if in_cycle.peek().is_some() && (is_hopped_to[shape] || in_cycle.any(|other| !is_hopped_to[other])) {
             continue;
         }
-        let own = Cost { depth: 1, weight: 1, reads_triples: outlines[shape].reads_triples, reaches_search: false };
+        let own = Cost { depth: 1, weight: 1, reads_triples: dependencies[shape].reads_triples, reaches_search: false };
         let cost = referred().map(|other| costs[other]).fold(own, |sum, other| Cost {
             depth: sum.depth.max(other.depth + 1),
             weight: sum.weight.saturating_add(other.weight),
