@@ -129,3 +129,13 @@ fn subclasses_that_only_the_shapes_know_are_listed() {
     sandbox.validate("").exits(0).prints("such as :b").prints("--ontology shapes.ttl");
     assert!(skipped(&sandbox.validate("-r json --ontology shapes.ttl").exits(1)).is_empty());
 }
+
+#[test]
+fn a_pattern_keeps_its_dialect_in_shex() {
+    for pattern in [r"'^\\w+\\/?$'", r"'^\\w+$' ; sh:flags 'g'"] {
+        let sandbox = Sandbox::with(&format!(":S sh:targetNode 'a_b' ; sh:pattern {pattern} ."), "");
+        sandbox.validate("").exits(0);
+        sandbox.run("shacl -s shapes.ttl -o out.shex --shapemap-out out.map").exits(0);
+        sandbox.run("validate -s out.shex -m out.map data.ttl").exits(0);
+    }
+}

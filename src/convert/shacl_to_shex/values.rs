@@ -34,7 +34,12 @@ impl Converter<'_> {
                 TermCheck::MaxLength(most) => count(Facet::MaxLength, most),
                 TermCheck::TotalDigits(most) => count(Facet::TotalDigits, most),
                 TermCheck::FractionDigits(most) => count(Facet::FractionDigits, most),
-                TermCheck::Pattern(pattern) => Ok(tree::pattern(pattern.source.clone(), &pattern.flags)),
+                TermCheck::Pattern(pattern) => {
+                    // ShEx lacks JavaScript's flags. An inline one keeps the pattern in that dialect.
+                    let flags = pattern.flags.replace(['g', 'u', 'd'], "");
+                    let mark = if flags == pattern.flags || flags.contains('q') { "" } else { "(?u)" };
+                    Ok(tree::pattern(format!("{mark}{}", pattern.source), &flags))
+                }
                 TermCheck::Range(bound, limit) => {
                     let datatype = match terms.kind(*limit).datatype().and_then(Datatype::from_iri) {
                         Some(Datatype::Decimal) => xsd::DECIMAL,

@@ -345,13 +345,15 @@ fn escape_controls(text: &str, kept: &str) -> String {
 }
 
 fn pattern_text(pattern: &Pattern) -> String {
+    // `\/` is not XPath, so it marks the pattern as one in which these classes have Java's meaning.
+    let depends_on_dialect = [r"\w", r"\W", r"\s", r"\S"].iter().any(|class| pattern.str.contains(class));
     let (mut text, mut characters) = (String::new(), pattern.str.chars().peekable());
     while let Some(character) = characters.next() {
         match character {
             '\\' if let Some(escaped) = characters.next_if(|next| PATTERN_ESCAPES.contains(*next)) => {
                 text.extend(['\\', escaped])
             }
-            '\\' if characters.peek() == Some(&'/') => {}
+            '\\' if characters.peek() == Some(&'/') && !depends_on_dialect => {}
             // A backslash that the grammar has no escape for, as in a back-reference.
             '\\' => text.push_str("\\u005C"),
             '/' => text.push_str("\\/"),
