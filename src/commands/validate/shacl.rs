@@ -10,7 +10,6 @@ use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
 use crate::shacl::{FocusFilter, Shapes, Validator, add_dash_definitions};
-use crate::shex::Selector;
 use crate::validate::endpoint::{Focus, Needs, Plan};
 
 pub(super) struct PreparedShacl {
@@ -93,7 +92,7 @@ impl Prepared for PreparedShacl {
             run.warnings.skip(entry);
         }
         let (term, mut focus) = (|id| graph.terms.term(id), Vec::new());
-        let along = |is_subject, predicate| Selector::Pattern {
+        let along = |is_subject, predicate| Focus::Pattern {
             is_subject,
             predicate: NamedNode::new_unchecked(graph.terms.text(predicate)),
             other: None,
@@ -110,10 +109,10 @@ impl Prepared for PreparedShacl {
                 run.warnings.skip(entry.at(origins.place_without_text(target.position)));
             }
             focus.extend(named.as_ref().unwrap_or(&shape.targets).iter().map(|target| match *target {
-                TargetKind::Node(node) => (Focus::Selected(Selector::Node(term(node))), id),
+                TargetKind::Node(node) => (Focus::Node(term(node)), id),
                 TargetKind::Class(class) => (Focus::Instances(term(class)), id),
-                TargetKind::SubjectsOf(predicate) => (Focus::Selected(along(true, predicate)), id),
-                TargetKind::ObjectsOf(predicate) => (Focus::Selected(along(false, predicate)), id),
+                TargetKind::SubjectsOf(predicate) => (along(true, predicate), id),
+                TargetKind::ObjectsOf(predicate) => (along(false, predicate), id),
             }));
         }
         let needs = Needs::of_shacl(&self.shapes, roots.into_iter(), origins)?;

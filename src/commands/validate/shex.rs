@@ -4,7 +4,9 @@ use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Location, Result, Skipped};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Scope};
 use crate::report::{Results, Target};
-use crate::shex::{Additions, Compiled, Document, Engine, Reader, RudofValidator, Selection, ShapeMap, Validator};
+use crate::shex::{
+    Additions, Compiled, Document, Engine, Reader, RudofValidator, Selection, Selector, ShapeMap, Validator,
+};
 use crate::validate::endpoint::{Focus, Needs, Plan};
 
 pub(super) struct PreparedShex {
@@ -95,8 +97,15 @@ impl Prepared for PreparedShex {
             .selectors(self.selection(run), terms)?
             .into_iter()
             .filter(|(_, shape)| !self.skipped_shapes.contains(shape))
-            .map(|(selector, shape)| (Focus::Selected(selector), shape))
-            .collect();
+            .map(|(selector, shape)| match selector {
+                Selector::Node(node) => Ok((Focus::Node(node), shape)),
+                Selector::Pattern { is_subject, predicate, other } => {
+                    Ok((Focus::Pattern { is_subject, predicate, other }, shape))
+                }
+                Selector::Sparql(_) => Err(Diagnostic::new("--endpoint takes no SPARQL selector in a shape map")
+                    .help("use {FOCUS predicate object}")),
+            })
+            .collect::<Result<_>>()?;
         let only = run.job.args.node.as_ref().map(|node| run.node_scope.parse_argument("--node", node)).transpose()?;
         Ok(Plan { focus, needs: Needs::of_shex(schema), only, terms, origins })
     }

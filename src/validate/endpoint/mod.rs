@@ -13,20 +13,25 @@ use client::{Client, RequestError, spelled};
 use indexmap::{IndexMap, IndexSet};
 pub(crate) use needs::Needs;
 use neighbourhood::{Neighbourhood, Start};
-use oxrdf::Term;
 use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{NamedNode, Term};
 use pages::Pages;
 
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes};
 use crate::report::{Shard, Target};
-use crate::shex::Selector;
 
 /// Focus nodes, as a schema or a shape map names them.
 pub(crate) enum Focus {
-    Selected(Selector),
-    /// Those of its subclasses too.
+    Node(Term),
+    /// The nodes at one end of the triples with this predicate and, if it is given, this other end.
+    Pattern {
+        is_subject: bool,
+        predicate: NamedNode,
+        other: Option<Term>,
+    },
+    /// The instances of a class and of its subclasses.
     Instances(Term),
 }
 
@@ -134,18 +139,14 @@ fn groups(client: &Client<'_>, focus: &[(Focus, ShapeId)]) -> Result<Vec<Group>>
     for (focus, shape) in focus {
         let (patterns, nodes) = by_shape.entry(*shape).or_default();
         match focus {
-            Focus::Selected(Selector::Node(node)) => _ = named(node).map(|_| nodes.insert(node.clone()))?,
-            Focus::Selected(Selector::Pattern { is_subject, predicate, other }) => {
+            Focus::Node(node) => _ = named(node).map(|_| nodes.insert(node.clone()))?,
+            Focus::Pattern { is_subject, predicate, other } => {
                 let other = other.as_ref().map_or(Ok("?other".into()), named)?;
                 patterns.insert(if *is_subject {
                     format!("{{ ?n {predicate} {other} }}")
                 } else {
                     format!("{{ {other} {predicate} ?n }}")
                 });
-            }
-            Focus::Selected(Selector::Sparql(_)) => {
-                return Err(Diagnostic::new("--endpoint takes no SPARQL selector in a shape map")
-                    .help("use {FOCUS predicate object}"));
             }
             Focus::Instances(class) => {
                 let class = named(class)?;
