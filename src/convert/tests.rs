@@ -13,17 +13,17 @@ use crate::report::Checker;
 use crate::shacl::{self, FocusFilter};
 use crate::shex::{self, Selection, ShapeMap, ShexSyntax};
 use crate::testing::schemas::{SHACL_T, SHEX_T, shacl_shape, shex_shape};
-use crate::testing::{Surroundings, seeded};
+use crate::testing::{Fixture, seeded};
 
 const NODES: [&str; 4] = ["n0", "n1", "n2", "n3"];
 
 /// Whether each node is an `:S`.
 fn shacl_verdicts(shapes: &str, data: &str) -> Vec<bool> {
-    let surroundings = Surroundings::default();
-    let schema = surroundings.graph(shapes);
-    let shapes = surroundings.shapes(&schema);
+    let fixture = Fixture::default();
+    let schema = fixture.graph(shapes);
+    let shapes = fixture.shapes(&schema);
     shapes.require_sound(&schema.origins).unwrap();
-    let mut graph = surroundings.graph_over(schema.terms.clone(), schema.origins.clone(), data);
+    let mut graph = fixture.graph_over(schema.terms.clone(), schema.origins.clone(), data);
     let mut term = |name: &str| {
         Some(
             graph
@@ -40,14 +40,14 @@ fn shacl_verdicts(shapes: &str, data: &str) -> Vec<bool> {
 }
 
 fn shex_verdicts(schema: &str, data: &str) -> Vec<bool> {
-    let surroundings = Surroundings::default();
-    let compiled = surroundings.compiled(schema);
+    let fixture = Fixture::default();
+    let compiled = fixture.compiled(schema);
     compiled.require_sound().unwrap();
-    let (schema, mut graph) = (compiled.schema, surroundings.graph_over(compiled.terms, compiled.origins, data));
+    let (schema, mut graph) = (compiled.schema, fixture.graph_over(compiled.terms, compiled.origins, data));
     let map = ShapeMap::inline("map", &NODES.map(|node| format!(":{node}@:S")).join(","));
     let selection =
         Selection { map: Some(&map), node: None, label: None, node_scope: &schema.scope, shape_scope: &schema.scope };
-    let targets = schema.targets(selection, &mut graph, &surroundings.warnings).unwrap();
+    let targets = schema.targets(selection, &mut graph, &fixture.warnings).unwrap();
     let validator = shex::Validator::new(&schema, Names { graph: &graph, prefixes: &graph.prefixes });
     targets.iter().map(|target| validator.holds(target.pair)).collect()
 }
@@ -87,9 +87,9 @@ fn verdicts_agree(shape: impl Strategy<Value = String>, convert: impl Fn(&str) -
 fn shacl_to_shex_keeps_verdicts() {
     verdicts_agree(shacl_shape(), |shape| {
         let text = format!(":S a sh:NodeShape ; {shape} . {SHACL_T}");
-        let surroundings = Surroundings::default();
-        let (graph, mut printed) = (surroundings.graph(&text), Vec::new());
-        let shapes = surroundings.shapes(&graph);
+        let fixture = Fixture::default();
+        let (graph, mut printed) = (fixture.graph(&text), Vec::new());
+        let shapes = fixture.shapes(&graph);
         let converted = shacl_to_shex(&graph, &shapes, &shapes.scope);
         converted.document.write(&mut printed, ShexSyntax::Compact, false).unwrap();
         converted.losses.is_empty().then(|| [text, String::from_utf8(printed).unwrap()])
@@ -100,7 +100,7 @@ fn shacl_to_shex_keeps_verdicts() {
 fn shex_to_shacl_keeps_verdicts() {
     verdicts_agree(shex_shape(), |shape| {
         let text = format!(":S {shape} {SHEX_T}");
-        let (compiled, mut printed) = (Surroundings::default().compiled(&text), Vec::new());
+        let (compiled, mut printed) = (Fixture::default().compiled(&text), Vec::new());
         compiled.require_sound().ok()?;
         let (graph, losses) = shex_to_shacl(&compiled, 0);
         write_graph(&mut printed, &graph, Syntax::Turtle).unwrap();

@@ -10,7 +10,7 @@ use crate::fixpoint::Pair;
 use crate::input::{Diagnostic, StreamError, Warnings};
 use crate::rdf::{Dictionary, Syntax};
 use crate::testing::schemas::{SHACL_T, SHEX_T, shacl_shape, shex_shape};
-use crate::testing::{Surroundings, seeded};
+use crate::testing::{Fixture, seeded};
 
 /// The number of failing pairs in the data as written.
 fn faults_in_output(source: Source<'_>, terms: &Dictionary, entities: u64) -> Result<usize, Diagnostic> {
@@ -22,7 +22,7 @@ fn faults_in_output(source: Source<'_>, terms: &Dictionary, entities: u64) -> Re
         .write(&(0..generator.entities()), Syntax::Turtle, &mut data, &mut sinks)
         .map_err(|error| if let StreamError::Refused(why) = error { why } else { panic!("{error}") })?;
     let mut graph =
-        Surroundings::default().graph_over(terms.clone(), source.origins().clone(), &String::from_utf8(data).unwrap());
+        Fixture::default().graph_over(terms.clone(), source.origins().clone(), &String::from_utf8(data).unwrap());
     graph.terms.main_document = source.origins().next_document();
     let pairs: Vec<Pair> = generator.pairs_of(&String::from_utf8(map).unwrap(), &mut graph.terms).unwrap();
     assert_eq!(pairs.len() as u64, entities);
@@ -60,16 +60,16 @@ fn conforms_or_says_why(
 #[test]
 fn data_for_random_shacl_conforms() {
     conforms_or_says_why(shacl_shape(), |shape, entities| {
-        let surroundings = Surroundings::default();
-        let graph = surroundings.graph(&format!(":S a sh:NodeShape ; {shape} . {SHACL_T}"));
-        Some(faults_in_output(Source::Shacl(&graph, &surroundings.shapes(&graph)), &graph.terms, entities))
+        let fixture = Fixture::default();
+        let graph = fixture.graph(&format!(":S a sh:NodeShape ; {shape} . {SHACL_T}"));
+        Some(faults_in_output(Source::Shacl(&graph, &fixture.shapes(&graph)), &graph.terms, entities))
     });
 }
 
 #[test]
 fn data_for_random_shex_conforms() {
     conforms_or_says_why(shex_shape(), |shape, entities| {
-        let compiled = Surroundings::default().compiled(&format!(":S {shape} {SHEX_T}"));
+        let compiled = Fixture::default().compiled(&format!(":S {shape} {SHEX_T}"));
         compiled.require_sound().ok()?;
         Some(faults_in_output(Source::Shex(&compiled), &compiled.terms, entities))
     });

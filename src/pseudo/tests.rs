@@ -7,20 +7,20 @@ use crate::named::Named;
 use crate::rdf::read::ReadOptions;
 use crate::rdf::xsd::Datatype;
 use crate::rdf::{Kind, Syntax};
-use crate::testing::{Surroundings, seeded};
+use crate::testing::{Fixture, seeded};
 
 const RULES: &str = "{prefixes: {x: '<http://example.org/>'}, nodes: {of_type: [x:Person]},
     objects: {on_predicate: [x:mail], on_type_predicate: {x:Person: [x:name]}}}";
 
 fn pseudonymized(data: &str, secret: &str, syntax: Syntax) -> String {
-    let (surroundings, mut out) = (Surroundings::default(), Vec::new());
+    let (fixture, mut out) = (Fixture::default(), Vec::new());
     let rules = Rules::new(&settings::parse("rules", Some("yaml"), RULES).unwrap()).unwrap();
-    let environment = surroundings.environment();
+    let environment = fixture.environment();
     let reading =
         Reading { opener: environment.opener, options: &ReadOptions::default(), warnings: environment.warnings };
-    let index = Index::read(reading, surroundings.input("data.trig", data), &rules).unwrap();
+    let index = Index::read(reading, fixture.input("data.trig", data), &rules).unwrap();
     let rewriter = Rewriter { rules: &rules, index: &index, key: &Key::of(secret.as_bytes()), syntax, audits: false };
-    run(&rewriter, reading, surroundings.input("data.trig", data), &mut out).unwrap();
+    run(&rewriter, reading, fixture.input("data.trig", data), &mut out).unwrap();
     String::from_utf8(out).unwrap()
 }
 

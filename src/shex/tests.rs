@@ -5,7 +5,7 @@ use proptest::sample::select;
 
 use super::{Additions, Reader, RudofValidator, Selection, ShapeMap, Validator, compile};
 use crate::report::Checker;
-use crate::testing::{Surroundings, seeded};
+use crate::testing::{Fixture, seeded};
 
 #[derive(Clone, Debug)]
 enum Triples {
@@ -73,12 +73,11 @@ fn counted_triples() -> impl Strategy<Value = Counted> {
 
 /// Each engine's verdicts for the pairs of `map`; `None` if the schema breaks the spec's requirements.
 fn verdicts(schema: &str, data: &str, map: &str, with_rudof: bool) -> Option<Vec<Vec<bool>>> {
-    let surroundings = Surroundings::default();
-    let documents =
-        [Reader(surroundings.environment()).read(surroundings.input("s.shex", schema), None, None).unwrap()];
+    let fixture = Fixture::default();
+    let documents = [Reader(fixture.environment()).read(fixture.input("s.shex", schema), None, None).unwrap()];
     let compiled = compile(&documents, 1, &Additions::default());
     compiled.require_sound().ok()?;
-    let (schema, mut graph) = (compiled.schema, surroundings.graph_over(compiled.terms, compiled.origins, data));
+    let (schema, mut graph) = (compiled.schema, fixture.graph_over(compiled.terms, compiled.origins, data));
     let selection = Selection {
         map: Some(&ShapeMap::inline("map", map)),
         node: None,
@@ -86,7 +85,7 @@ fn verdicts(schema: &str, data: &str, map: &str, with_rudof: bool) -> Option<Vec
         node_scope: &schema.scope,
         shape_scope: &schema.scope,
     };
-    let targets = schema.targets(selection, &mut graph, &surroundings.warnings).unwrap();
+    let targets = schema.targets(selection, &mut graph, &fixture.warnings).unwrap();
     let native = Validator::new(&schema, crate::rdf::Names { graph: &graph, prefixes: &graph.prefixes });
     let rudof =
         with_rudof.then(|| RudofValidator::run(&schema, &documents, &Additions::default(), &graph, &targets).unwrap());

@@ -7,7 +7,7 @@ use super::{Choice, Data, Map, fill};
 use crate::rdf::read::ReadOptions;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
-use crate::testing::{Surroundings, seeded};
+use crate::testing::{Fixture, seeded};
 
 const MAP: &str = "PREFIX Map: <http://shex.io/extensions/Map/#> start = @:Root\n";
 
@@ -28,23 +28,22 @@ const BUNDLE: &str = "
     :Post { :answer @:Post * ; :author . ? %Map:{ :by %} ; :body . %Map:{ :text %} }";
 
 fn converted(source: &str, target: &str, data: &str) -> String {
-    let surroundings = Surroundings::default();
-    let [source, target] = [source, target].map(|text| {
-        Map::read(surroundings.input("m.shex", &[MAP, text].concat()), None, surroundings.environment()).unwrap()
-    });
+    let fixture = Fixture::default();
+    let [source, target] = [source, target]
+        .map(|text| Map::read(fixture.input("m.shex", &[MAP, text].concat()), None, fixture.environment()).unwrap());
     let data = Data::read(
         &source,
-        [Ok(surroundings.input("d.ttl", data))].into_iter(),
+        [Ok(fixture.input("d.ttl", data))].into_iter(),
         &ReadOptions::default(),
-        surroundings.environment(),
+        fixture.environment(),
     )
     .unwrap();
     let scope = data.scope().clone();
-    let trees = data.bind(&source, &Choice::of_focus(":root", &source), &surroundings.warnings).unwrap().ok().unwrap();
+    let trees = data.bind(&source, &Choice::of_focus(":root", &source), &fixture.warnings).unwrap().ok().unwrap();
     let (graph, mut text) =
-        (fill(&target, &trees, "", &[], &scope, &surroundings.warnings).unwrap().ok().unwrap(), Vec::new());
-    assert_eq!(surroundings.warnings.take(), []);
-    assert_eq!(surroundings.warnings.take_skipped(), []);
+        (fill(&target, &trees, "", &[], &scope, &fixture.warnings).unwrap().ok().unwrap(), Vec::new());
+    assert_eq!(fixture.warnings.take(), []);
+    assert_eq!(fixture.warnings.take_skipped(), []);
     write_graph(&mut text, &graph, Syntax::Turtle).unwrap();
     String::from_utf8(text).unwrap()
 }
@@ -89,7 +88,7 @@ proptest! {
     #[test]
     fn there_and_back_gives_the_same_graph(chart in charts()) {
         let back = converted(BUNDLE, CHART, &converted(CHART, BUNDLE, &chart));
-        let [before, after] = [&chart, &back].map(|text| canonical(&Surroundings::default().graph(text)));
+        let [before, after] = [&chart, &back].map(|text| canonical(&Fixture::default().graph(text)));
         prop_assert!(before == after, "{}", back);
     }
 }

@@ -20,12 +20,12 @@ pub(crate) fn seeded(cases: u32) -> Config {
 }
 
 #[derive(Default)]
-pub(crate) struct Surroundings {
+pub(crate) struct Fixture {
     opener: Opener,
     pub warnings: Warnings,
 }
 
-impl Surroundings {
+impl Fixture {
     pub fn environment(&self) -> ReadContext<'_> {
         ReadContext { opener: &self.opener, warnings: &self.warnings }
     }
