@@ -86,5 +86,5 @@ fn problems(compiled: &Compiled, documents: &[Document]) -> [Vec<Diagnostic>; 2]
                 .at(Place::of_line(&document.location, prefix.line()))
         })
     });
-    [compiled.located(&compiled.errors).collect(), unused.chain(compiled.located(&compiled.oddities)).collect()]
+    [compiled.located(&compiled.errors).collect(), unused.chain(compiled.located(&compiled.warnings)).collect()]
 }

@@ -37,7 +37,7 @@ pub(crate) struct Compiled {
     /// With any, the schema must not be run.
     pub errors: Vec<Problem>,
     /// Things that are allowed, and most likely not meant.
-    pub oddities: Vec<Problem>,
+    pub warnings: Vec<Problem>,
     /// Each extension whose actions are not run, with the place of the first.
     pub skipped_actions: Vec<(Position, String)>,
     /// The code of each, if they were asked for.
@@ -99,14 +99,14 @@ pub(crate) fn compile(documents: &[Document], roots: usize, additions: &Addition
     documents.iter().for_each(|document| scope.prefixes.fall_back_on(&document.scope.prefixes));
     let schema =
         Schema { nodes: Vec::new(), declarations: Default::default(), start: None, failing_start: None, scope };
-    let (errors, oddities, skipped_actions, map_actions) = Default::default();
+    let (errors, warnings, skipped_actions, map_actions) = Default::default();
     let mut compiler = Compiler {
         out: Compiled {
             schema,
             terms: Dictionary::with_vocabulary(),
             origins,
             errors,
-            oddities,
+            warnings,
             skipped_actions,
             map_actions,
         },
@@ -304,9 +304,9 @@ impl<'a> Compiler<'a> {
             }
         };
         if count.is_empty() {
-            let oddity = Diagnostic::new(format!("no count is at least {least} and at most {most}"))
+            let warning = Diagnostic::new(format!("no count is at least {least} and at most {most}"))
                 .help("swap the two numbers");
-            self.out.oddities.push((self.cursor.position, oddity));
+            self.out.warnings.push((self.cursor.position, warning));
         }
         self.drafts.triples.push(Triples { form, count, fails, position: self.cursor.position });
         let index = self.drafts.triples.len() - 1;
