@@ -1,6 +1,6 @@
 //! Prefix declarations, in the order they were made.
 
-use super::lexer::is_plain_local_name;
+use super::terminals::is_plain_local_name;
 use super::vocab::{owl, rdf, rdfs, sh};
 use super::xsd;
 

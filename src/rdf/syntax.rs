@@ -2,7 +2,7 @@
 
 use oxrdfio::{JsonLdProfileSet, RdfFormat};
 
-use super::lexer::quoted_at;
+use super::terminals::quoted_at;
 use crate::input::{Input, has_shexc_marks};
 use crate::named::{Named, named_enum};
 

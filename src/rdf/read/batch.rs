@@ -2,7 +2,11 @@
 
 use oxrdf::{BlankNodeRef, GraphNameRef, Quad, TermRef};
 
+use crate::input::Result;
 use crate::rdf::{Dictionary, Kind, KindId, Position, TermId, Triple};
+
+/// Receives a document's batches in order.
+pub(super) type Sink<'a> = &'a mut (dyn FnMut(&Batch) -> Result<()> + Send);
 
 #[derive(Default)]
 pub(crate) struct Batch {

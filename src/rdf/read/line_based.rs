@@ -6,9 +6,9 @@
 use std::io::Read;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::authority::{Authority, Refusal, overlong};
+use super::batch::{Batch, Sink};
+use super::oxttl_fallback::{Authority, Refusal, overlong};
 use super::scanner::{self, Stop};
-use super::{Batch, Sink};
 use crate::input::{Block, BlockReader, Diagnostic, LONGEST_PIECE, Location, Place, Result, pipeline};
 use crate::rdf::{Scope, Syntax};
 

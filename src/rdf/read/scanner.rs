@@ -11,7 +11,7 @@ use oxrdf::vocab::{rdf, xsd};
 
 use super::Batch;
 use crate::input::count_lines;
-use crate::rdf::lexer::{self, Quoted};
+use crate::rdf::terminals::{self, Quoted};
 use crate::rdf::{Kind, KindId, Scope, Syntax, TermId};
 
 /// Deeper `[` and `(` are left to oxttl, which keeps its stack on the heap.
@@ -254,7 +254,7 @@ impl Scanner<'_> {
             b'(' => self.collection(depth),
             b'_' => self.labelled_blank(),
             b'0'..=b'9' | b'+' | b'-' | b'.' => {
-                let (length, datatype) = lexer::number_at(self.rest())?;
+                let (length, datatype) = terminals::number_at(self.rest())?;
                 let kind = match datatype {
                     xsd::INTEGER => KindId::INTEGER,
                     xsd::DECIMAL => KindId::DECIMAL,
@@ -367,7 +367,7 @@ impl<'a> Scanner<'a> {
     fn relative_or_escaped_iri(&mut self, written: &str) -> Option<TermId> {
         self.scratch.clear();
         if written.contains('\\') {
-            lexer::unescape(written, lexer::unicode_escape, &mut self.scratch).ok()?;
+            terminals::unescape(written, terminals::unicode_escape, &mut self.scratch).ok()?;
         } else {
             let base = self.scope.base.as_ref().filter(|_| self.is_turtle)?;
             base.resolve_into(written, &mut self.scratch).ok()?;
@@ -391,7 +391,7 @@ impl<'a> Scanner<'a> {
         self.at += prefix.len() + 1;
         let (rest, length) = (self.rest(), run_of(NAME, self.rest()));
         if matches!(rest.first(), Some(b'-' | b'.')) || matches!(rest.get(length), Some(b':' | b'%' | b'\\' | 128..)) {
-            let (local, length) = lexer::local_name_at(&self.text[self.at..]);
+            let (local, length) = terminals::local_name_at(&self.text[self.at..]);
             self.scratch.push_str(&local);
             self.at += length;
         } else {
@@ -424,7 +424,7 @@ impl<'a> Scanner<'a> {
     }
 
     fn literal(&mut self) -> Option<TermId> {
-        let Some(Quoted { content, fence, has_escapes }) = lexer::quoted_at(&self.text[self.at..]) else {
+        let Some(Quoted { content, fence, has_escapes }) = terminals::quoted_at(&self.text[self.at..]) else {
             if self.is_turtle && (self.rest().starts_with(b"\"\"\"") || self.rest().starts_with(b"'''")) {
                 self.at = self.bytes.len();
             }
@@ -445,13 +445,13 @@ impl<'a> Scanner<'a> {
             return Some(self.batch.terms.intern(kind, content));
         }
         self.scratch.clear();
-        lexer::unescape(content, lexer::string_escape, &mut self.scratch).ok()?;
+        terminals::unescape(content, terminals::string_escape, &mut self.scratch).ok()?;
         Some(self.batch.terms.intern(kind, &self.scratch))
     }
 
     fn language(&mut self) -> Option<KindId> {
         self.at += 1;
-        let tag = &self.text[self.at..self.at + lexer::language_tag_length(self.rest())];
+        let tag = &self.text[self.at..self.at + terminals::language_tag_length(self.rest())];
         self.at += tag.len();
         let intern = || self.batch.terms.intern_kind(&Kind::language(tag, None));
         let is_tag = !tag.is_empty() && !matches!(self.bytes.get(self.at), Some(b'-' | b'0'..=b'9'));

@@ -10,11 +10,11 @@ use oxiri::{Iri, IriParseError};
 use oxrdf::{GraphName, Quad, TermRef};
 use oxrdfio::{RdfParseError, RdfParser, ReaderQuadParser};
 
-use super::batch::Spelling;
+use super::batch::{Batch, Sink, Spelling};
 use super::xml_feeder::XmlFeeder;
-use super::{Batch, Sink, xml_literal};
+use super::xml_literal;
 use crate::input::{Diagnostic, Input, Location, Place, Result};
-use crate::rdf::lexer::language_tag_length;
+use crate::rdf::terminals::language_tag_length;
 use crate::rdf::{Scope, Syntax};
 
 pub(super) const TRIPLES_PER_BATCH: usize = 8192;
@@ -66,7 +66,7 @@ pub(super) fn lenient_parser(syntax: Syntax, scope: &Scope) -> Result<RdfParser>
 
 pub(super) fn declare_prefixes(parser: &ReaderQuadParser<impl Read>, scope: &mut Scope) {
     let is_usable =
-        |(prefix, iri): &(&str, &str)| crate::rdf::lexer::is_prefix_name(prefix) && Iri::parse(*iri).is_ok();
+        |(prefix, iri): &(&str, &str)| crate::rdf::terminals::is_prefix_name(prefix) && Iri::parse(*iri).is_ok();
     let mut prefixes: Vec<_> = parser.prefixes().filter(is_usable).collect();
     prefixes.sort_unstable();
     scope.prefixes.fall_back_on(&prefixes.into_iter().collect());

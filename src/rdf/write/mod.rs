@@ -1,83 +1,16 @@
 //! Writing RDF as a stream of descriptions: a subject, then its properties, whose values may nest.
 
 mod builder;
+mod description;
 mod flat;
 mod lines;
 mod tidy;
 mod turtle;
-
-use std::io::{self, Write};
+mod writer;
 
 pub(crate) use builder::GraphBuilder;
+pub(crate) use description::{Object, Properties, RdfWriter, path_object, sh};
 pub(crate) use lines::{Statements, spell};
-use oxrdf::{Literal, NamedNode, NamedOrBlankNode, Term};
 pub(crate) use tidy::write_graph;
 pub(crate) use turtle::turtle_term;
-
-use super::{Dictionary, Path, Prefixes, Syntax};
-
-pub(crate) type Properties = Vec<(NamedNode, Object)>;
-
-/// A term of SHACL.
-pub(crate) fn sh(local: &str) -> NamedNode {
-    NamedNode::new_unchecked([super::vocab::sh::NAMESPACE, local].concat())
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Object {
-    Term(Term),
-    /// A blank node that nothing else refers to.
-    Nested(Properties),
-    List(Vec<Object>),
-}
-
-impl From<Term> for Object {
-    fn from(term: Term) -> Self {
-        Self::Term(term)
-    }
-}
-
-impl From<NamedNode> for Object {
-    fn from(iri: NamedNode) -> Self {
-        Self::Term(iri.into())
-    }
-}
-
-impl From<Literal> for Object {
-    fn from(literal: Literal) -> Self {
-        Self::Term(literal.into())
-    }
-}
-
-pub(crate) trait RdfWriter {
-    /// Starts the description of `subject`, or of a blank node that nothing refers to.
-    fn subject(&mut self, subject: Option<NamedOrBlankNode>);
-    fn property(&mut self, predicate: &NamedNode, object: &Object) -> io::Result<()>;
-    fn finish(self: Box<Self>) -> io::Result<()>;
-}
-
-pub(crate) fn writer<'a>(
-    out: &'a mut dyn Write,
-    syntax: Syntax,
-    prefixes: &'a Prefixes,
-) -> io::Result<Box<dyn RdfWriter + 'a>> {
-    Ok(match syntax {
-        Syntax::Turtle | Syntax::TriG => Box::new(turtle::TurtleWriter::new(out, prefixes)?),
-        _ => Box::new(flat::FlatWriter::new(out, syntax, prefixes)?),
-    })
-}
-
-/// A path as SHACL writes it.
-pub(crate) fn path_object(path: &Path, terms: &Dictionary) -> Object {
-    let list = |paths: &[Path]| Object::List(paths.iter().map(|path| path_object(path, terms)).collect());
-    let (property, operand) = match path {
-        Path::Predicate(predicate) => return terms.term(*predicate).into(),
-        Path::Sequence(paths) => return list(paths),
-        Path::Alternative(paths) => ("alternativePath", list(paths)),
-        Path::Inverse(path) => ("inversePath", path_object(path, terms)),
-        Path::ZeroOrMore(path) => ("zeroOrMorePath", path_object(path, terms)),
-        Path::OneOrMore(path) => ("oneOrMorePath", path_object(path, terms)),
-        Path::ZeroOrOne(path) => ("zeroOrOnePath", path_object(path, terms)),
-    };
-    Object::Nested(vec![(sh(property), operand)])
-}
+pub(crate) use writer::writer;

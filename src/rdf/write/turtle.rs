@@ -7,7 +7,7 @@ use oxrdf::{LiteralRef, NamedNode, NamedOrBlankNode, TermRef};
 
 use super::{Object, RdfWriter};
 use crate::rdf::Prefixes;
-use crate::rdf::lexer::number_at;
+use crate::rdf::terminals::number_at;
 
 pub(crate) fn turtle_term(term: TermRef<'_>, prefixes: &Prefixes) -> String {
     match term {

@@ -12,7 +12,7 @@ use oxsdatatypes::{
     Date, DateTime, DayTimeDuration, Duration, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time, YearMonthDuration,
 };
 
-use super::lexer::{is_name_char, is_name_start};
+use super::terminals::{is_name_char, is_name_start};
 use crate::input::{Diagnostic, nearest};
 use crate::named::{Named, named_enum};
 
@@ -198,7 +198,7 @@ fn duration<T: std::str::FromStr>(text: &str) -> Option<T> {
 }
 
 fn is_language(text: &str) -> bool {
-    super::lexer::language_tag_length(text.as_bytes()) == text.len()
+    super::terminals::language_tag_length(text.as_bytes()) == text.len()
         && text.split('-').all(|part| (1..=8).contains(&part.len()))
 }
 

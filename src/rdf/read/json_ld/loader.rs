@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 
 use super::context::{ActiveContext, Definitions, LocalContext, MapKind, Part, Term};
 use crate::input::{Diagnostic, Location, Opener, Result, json};
-use crate::rdf::read::NESTING_LIMIT;
+use crate::rdf::read::options::NESTING_LIMIT;
 
 const ACCEPT: &str = "application/ld+json, application/json;q=0.9";
 /// How many contexts may lie within each other. It is the parser's limit too.

@@ -16,8 +16,9 @@ use oxrdfio::{LoadedDocument, RdfParseError};
 
 use self::loader::{ContextLoader, Origin};
 use self::losses::{Cause, Losses};
+use super::batch::{Batch, Sink};
+use super::options::{NESTING_LIMIT, ReadContext};
 use super::tree_based::{DocumentNumber, Flaw, TRIPLES_PER_BATCH, declare_prefixes, flaw, lenient_parser, parse_error};
-use super::{Batch, NESTING_LIMIT, ReadContext, Sink};
 use crate::input::{Diagnostic, Input, Place, Result, Skipped, contain_panic, json};
 use crate::rdf::{Scope, Syntax};
 

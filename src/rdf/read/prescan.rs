@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 use oxilangtag::LanguageTag;
 use oxrdf::BlankNodeRef;
 
-use super::NESTING_LIMIT;
 use super::batch::{Spelling, looks_random};
-use crate::rdf::lexer::language_tag_length;
+use super::options::NESTING_LIMIT;
+use crate::rdf::terminals::language_tag_length;
 
 /// oxttl refuses tags that Turtle allows and BCP 47 does not, so it is shown numbered private-use tags instead.
 const STAND_IN: &str = "x-standin-";

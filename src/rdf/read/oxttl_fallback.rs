@@ -5,7 +5,7 @@ use oxrdf::{GraphName, Quad, Term};
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 
 use super::Batch;
-use super::skimmer::Skimmer;
+use super::prescan::Skimmer;
 use crate::input::{Diagnostic, LONGEST_PIECE, count_lines};
 use crate::rdf::{Scope, Syntax};
 
