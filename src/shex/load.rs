@@ -5,7 +5,9 @@ use rayon::prelude::*;
 use shex_ast::SemAct;
 use url::Url;
 
-use super::{Additions, Compiled, Document, Lined, compact, compile, json, rdf};
+use super::compile::{Additions, Compiled, compile};
+use super::syntax::document::{Document, Lined};
+use super::syntax::{compact, json, rdf};
 use crate::input::{self, Diagnostic, Input, Location, Place, Result, Skipped};
 use crate::language::SchemaFormat;
 use crate::rdf::read::{Loader, ReadContext, ReadOptions};
