@@ -11,6 +11,7 @@ pub mod fuzzing;
 mod generate;
 mod input;
 mod language;
+mod load;
 mod named;
 mod output;
 mod pseudo;

@@ -1,24 +1,16 @@
-//! What a command is, what it is given, and how one is made from the command line.
+//! What a command is, and what it is given.
 
 use std::io::Write;
 use std::path::Path;
 
 use supports_color::Stream;
 
-use super::completions::CompletionsCommand;
-use super::dctap::DctapCommand;
-use super::generate::GenerateCommand;
-use super::manpages::ManpagesCommand;
-use super::pseudo::PseudoCommand;
-use super::shacl::ShaclCommand;
-use super::shex::ShexCommand;
-use super::shexmap::ShexmapCommand;
-use super::validate::ValidateCommand;
-use crate::cli::{CliCommand, GlobalArgs};
+use crate::cli::GlobalArgs;
 use crate::config::Config;
-use crate::input::{Diagnostic, NotChecked, Result, Warnings};
+use crate::input::{NotChecked, Result, Warnings};
 use crate::output::{Level, Messages, Output};
 
+/// A subcommand with its arguments, ready to run.
 pub(super) trait Command: Sync {
     fn name(&self) -> &'static str;
     /// The number of threads that it asks for, unless `--threads` does.
@@ -29,24 +21,7 @@ pub(super) trait Command: Sync {
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()>;
 }
 
-pub(super) struct CommandFactory;
-
-impl CommandFactory {
-    pub fn create(command: CliCommand) -> Box<dyn Command> {
-        match command {
-            CliCommand::Validate(args) => Box::new(ValidateCommand(*args)),
-            CliCommand::Shacl(args) => Box::new(ShaclCommand(args)),
-            CliCommand::Shex(args) => Box::new(ShexCommand(args)),
-            CliCommand::Dctap(args) => Box::new(DctapCommand(args)),
-            CliCommand::Pseudo(args) => Box::new(PseudoCommand(args)),
-            CliCommand::Generate(args) => Box::new(GenerateCommand(*args)),
-            CliCommand::Shexmap(args) => Box::new(ShexmapCommand(*args)),
-            CliCommand::Manpages(args) => Box::new(ManpagesCommand(args)),
-            CliCommand::Completions(args) => Box::new(CompletionsCommand(args)),
-        }
-    }
-}
-
+/// What every command is given: the writer, the configuration, and the state that decides the exit code.
 pub(super) struct CommandContext {
     pub writer: Output,
     pub config: Config,
@@ -94,13 +69,22 @@ impl CommandContext {
         Ok(())
     }
 
+    /// Lets the result and the files beside it appear.
     pub fn finish(&mut self) -> anyhow::Result<()> {
         self.writer.finish()?;
-        Ok(self.side_files.iter_mut().try_for_each(|file| file.finish().map_err(|error| file.failure(&error)))?)
+        for file in &mut self.side_files {
+            file.finish().map_err(|error| file.failure(&error))?;
+        }
+        Ok(())
     }
 
     pub fn print_warnings(&self) {
-        self.warnings.take().iter().for_each(|warning| self.messages.print(Level::Warning, warning));
+        for warning in self.warnings.take() {
+            self.messages.print(Level::Warning, &warning);
+        }
+        for error in self.warnings.take_errors() {
+            self.messages.print(Level::Error, &error);
+        }
     }
 
     /// Prints the warnings, then the not-checked list whatever `-q` says, and returns the list.
@@ -114,17 +98,9 @@ impl CommandContext {
         for line in list.lines(heading, self.verbose) {
             self.messages.say(&line);
         }
-        self.fail_with(blocking.iter().map(|entry| entry.to_diagnostic()).collect())?;
-        Ok(list)
-    }
-
-    /// Fails with the last of the errors, if there are any, after printing the others.
-    pub fn fail_with(&self, mut errors: Vec<Diagnostic>) -> Result<()> {
-        let Some(last) = errors.pop() else { return Ok(()) };
-        for error in &errors {
-            self.messages.print(Level::Error, error);
-        }
-        Err(last)
+        let outcome = self.warnings.fail_with(blocking.iter().map(|entry| entry.to_diagnostic()).collect());
+        self.print_warnings();
+        outcome.map(|()| list)
     }
 
     /// The format that the extension of the output file names.

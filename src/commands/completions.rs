@@ -1,3 +1,5 @@
+//! The `completions` command.
+
 use std::io::Write;
 
 use clap::CommandFactory;
@@ -5,6 +7,7 @@ use clap::CommandFactory;
 use super::base::{Command, CommandContext};
 use crate::cli::{Cli, CompletionsArgs};
 
+/// Prints a shell's completion script.
 pub(super) struct CompletionsCommand(pub CompletionsArgs);
 
 impl Command for CompletionsCommand {

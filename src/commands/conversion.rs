@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::base::CommandContext;
-use super::loading::ScopedGraph;
 use crate::cli::ConversionArgs;
 use crate::convert::{self, Diagram, Notation};
 use crate::input::NOT_CARRIED_OVER;
 use crate::language::ShaclFormat;
+use crate::load::ScopedGraph;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
 use crate::shacl::Shapes;

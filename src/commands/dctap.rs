@@ -1,11 +1,16 @@
+//! The `dctap` command.
+
 use super::base::{Command, CommandContext};
 use super::{conversion, loading};
 use crate::cli::DctapArgs;
 use crate::dctap::View;
 use crate::input::{NOT_CHECKED, Opener};
 use crate::language::{DctapFormat, ShaclFormat};
+use crate::load;
 use crate::named::Named;
+use crate::rdf::read::ReadContext;
 
+/// Reads a DCTAP profile, and checks or converts it.
 pub(super) struct DctapCommand(pub DctapArgs);
 
 impl Command for DctapCommand {
@@ -15,12 +20,15 @@ impl Command for DctapCommand {
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         context.is_strict = self.0.conversion.strict;
-        let (args, opener) = (&self.0, Opener::default());
+        let args = &self.0;
+        let opener = Opener::default();
         let inputs = loading::locations(&args.source_file)
             .iter()
             .map(|location| opener.open(location, "text/csv, */*"))
             .collect::<Result<_, _>>()?;
-        let profile = loading::profile(context, &opener, inputs, args.format, &args.table, args.base_schema.as_ref())?;
+        let settings = loading::table_settings(&context.config, &args.table, args.base_schema.as_ref());
+        let profile =
+            settings.read_profile(inputs, args.format, ReadContext { opener: &opener, warnings: &context.warnings })?;
         let interpretation = profile.interpret(false)?;
         context.found_faults = args.check
             && !(interpretation.problems.is_empty()
@@ -33,12 +41,8 @@ impl Command for DctapCommand {
             DctapFormat::Yaml => View::Yaml,
             other => {
                 let format = ShaclFormat::from_name(other.name()).unwrap_or(ShaclFormat::Turtle);
-                return conversion::write_shacl(
-                    context,
-                    &loading::resolved(context, interpretation)?,
-                    format,
-                    &args.conversion,
-                );
+                let shapes_graph = load::shapes_of_profile(interpretation, &context.warnings)?;
+                return conversion::write_shacl(context, &shapes_graph, format, &args.conversion);
             }
         };
         context.warnings.extend(interpretation.problems.into_iter().chain(interpretation.unresolved));

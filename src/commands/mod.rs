@@ -4,6 +4,7 @@ mod base;
 mod completions;
 mod conversion;
 mod dctap;
+mod factory;
 mod generate;
 mod loading;
 mod manpages;
@@ -18,8 +19,9 @@ use std::io;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use base::{CommandContext, CommandFactory};
+use base::CommandContext;
 use clap::Parser;
+use factory::CommandFactory;
 use supports_color::Stream;
 use tracing::level_filters::LevelFilter;
 use tracing_subscriber::filter::Targets;
@@ -34,6 +36,7 @@ const FAULTS_FOUND: u8 = 1;
 const COULD_NOT_RUN: u8 = 2;
 const MOST_THREADS: usize = 256;
 
+/// Parses the process's arguments, runs the command that they name, and prints its error if it fails.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
     let messages = Messages { color: cli.global.color.applies_to(Some(Stream::Stderr)), quiet: cli.global.quiet };
@@ -90,11 +93,11 @@ fn execute(cli: Cli, messages: Messages) -> Result<bool, Diagnostic> {
     };
     let Err(error) = executed else { return Ok(context.found_faults) };
     // Reading fails with a diagnostic, so a bare I/O error comes from the writer.
-    let halt = error
+    let cause = error
         .downcast::<StreamError>()
         .or_else(|error| error.downcast().map(StreamError::Unwritten))
         .or_else(|error| error.downcast().map(StreamError::Refused));
-    match halt {
+    match cause {
         Ok(StreamError::Unwritten(error)) if error.kind() == io::ErrorKind::BrokenPipe => Ok(context.found_faults),
         Ok(StreamError::Unwritten(error)) => Err(context.writer.failure(&error)),
         Ok(StreamError::Refused(error)) => Err(error),

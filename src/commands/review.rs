@@ -6,10 +6,16 @@ use super::base::CommandContext;
 use crate::input::{Diagnostic, Location, counted, grouped, printable};
 use crate::output::Level;
 
+/// What `--check` found.
+pub(super) struct CheckOutcome {
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What `--check` and `--statistics` have to say about a schema, if they were asked for.
 pub(super) struct Review {
     name: String,
-    /// The errors and the warnings.
-    pub check: Option<[Vec<Diagnostic>; 2]>,
+    pub check: Option<CheckOutcome>,
     pub statistics: Option<Vec<(&'static str, usize)>>,
 }
 
@@ -27,16 +33,20 @@ impl Review {
         is_format_asked || self.check.is_none() && self.statistics.is_none()
     }
 
-    /// Returns whether the schema is to be printed.
+    /// Prints the review, and returns whether the schema is to be printed too.
     pub fn deliver(self, context: &mut CommandContext, is_format_asked: bool) -> io::Result<bool> {
         context.print_warnings();
         let prints_schema = self.prints_schema(is_format_asked);
         let mut lines = Vec::from_iter(
             self.statistics.into_iter().flatten().map(|(name, count)| format!("{name}: {}", grouped(count))),
         );
-        if let Some([errors, warnings]) = self.check {
-            warnings.iter().for_each(|warning| context.messages.print(Level::Warning, warning));
-            errors.iter().for_each(|error| context.messages.print(Level::Error, error));
+        if let Some(CheckOutcome { errors, warnings }) = self.check {
+            for warning in &warnings {
+                context.messages.print(Level::Warning, warning);
+            }
+            for error in &errors {
+                context.messages.print(Level::Error, error);
+            }
             context.found_faults |= !errors.is_empty();
             lines.push(format!(
                 "{}: {}, {}",

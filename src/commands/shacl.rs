@@ -1,14 +1,18 @@
+//! The `shacl` command.
+
 use super::base::{Command, CommandContext};
 use super::conversion;
-use super::loading::{self, ScopedGraph};
-use super::review::Review;
+use super::loading;
+use super::review::{CheckOutcome, Review};
 use crate::cli::ShaclArgs;
-use crate::input::Skipped;
+use crate::input::{Diagnostic, Result, Skipped, Warnings};
 use crate::language::ShaclFormat;
+use crate::load::{self, ScopedGraph};
 use crate::rdf::Syntax;
-use crate::rdf::read::{ImportsFor, Loader, ReadContext, follow_imports, follow_imports_for};
-use crate::shacl::{Shapes, add_dash_definitions};
+use crate::rdf::read::{Document, ImportsFor, Loader, ReadContext};
+use crate::shacl::Shapes;
 
+/// Summarizes, converts or checks SHACL shapes.
 pub(super) struct ShaclCommand(pub ShaclArgs);
 
 impl Command for ShaclCommand {
@@ -18,41 +22,26 @@ impl Command for ShaclCommand {
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         context.is_strict = self.0.conversion.strict;
-        let (args, file) = (&self.0, &context.config.shacl);
+        let args = &self.0;
+        let file = &context.config.shacl;
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
-        let environment = ReadContext { opener: &opener, warnings: &context.warnings };
-        let (locations, base) =
-            (loading::locations(&args.source.schema), args.source.base_schema.as_ref().or(file.base_schema.as_ref()));
-        let mut loader = Loader::new(environment);
-        let read = |location| {
-            loading::shapes_document(
-                &mut loader,
-                opener.open(location, Syntax::ACCEPT)?,
-                args.source.format.or(file.format),
-                base,
-            )
-        };
-        let mut documents = locations.iter().map(read).collect::<Result<Vec<_>, _>>()?;
+        let locations = loading::locations(&args.source.schema);
+        let base = args.source.base_schema.as_ref().or(file.base_schema.as_ref());
+        let mut loader = Loader::new(ReadContext { opener: &opener, warnings: &context.warnings });
+        let inputs = locations.iter().map(|location| opener.open(location, Syntax::ACCEPT)).collect::<Result<_>>()?;
+        let mut documents = load::shapes_documents(&mut loader, inputs, args.source.format.or(file.format), base)?;
         let mut review = Review::new(&locations);
         if args.source.check {
-            let (mut loader, mut documents) =
-                (Loader::extending(loader.terms.clone(), loader.origins.clone(), environment), documents.clone());
-            follow_imports(&mut loader, &mut documents)?;
-            add_dash_definitions(&mut loader, &mut documents)?;
-            let whole = ScopedGraph::new(loader, documents);
-            let shapes = Shapes::read(&whole.graph, &whole.scope);
-            let errors = shapes.lint(&whole.graph);
-            context.warnings.extend(shapes.unsupported_features(&whole.graph));
+            let errors = lint(&loader, documents.clone(), &context.warnings)?;
             let (blocking, skipped): (Vec<_>, Vec<_>) =
                 context.warnings.take_skipped().into_iter().partition(|entry| entry.blocks_verdict);
-            context.fail_with(blocking.iter().map(Skipped::to_diagnostic).collect())?;
+            context.warnings.fail_with(blocking.iter().map(Skipped::to_diagnostic).collect())?;
             context.found_faults |= context.is_strict && !skipped.is_empty();
             context.warnings.extend(skipped.iter().map(Skipped::to_diagnostic));
-            review.check = Some([errors, context.warnings.take()]);
+            review.check = Some(CheckOutcome { errors, warnings: context.warnings.take() });
         }
         if args.source.statistics {
-            let own = Loader::extending(loader.terms.clone(), loader.origins.clone(), environment);
-            let own = ScopedGraph::new(own, documents.clone());
+            let own = ScopedGraph::new(copy_of(&loader), documents.clone());
             review.statistics = Some(Shapes::read(&own.graph, &own.scope).statistics(&own.graph));
         }
         let format =
@@ -61,8 +50,7 @@ impl Command for ShaclCommand {
         let is_converted =
             matches!(format, ShaclFormat::ShExC | ShaclFormat::ShExJ | ShaclFormat::Mermaid | ShaclFormat::Dot);
         if is_converted && review.prints_schema(args.result_format.is_some()) {
-            follow_imports_for(ImportsFor::Conversion, &mut loader, &mut documents)?;
-            add_dash_definitions(&mut loader, &mut documents)?;
+            load::add_imported_shapes(ImportsFor::Conversion, &mut loader, &mut documents)?;
         }
         let schema = ScopedGraph::new(loader, documents);
         if review.deliver(context, args.result_format.is_some())? {
@@ -70,4 +58,18 @@ impl Command for ShaclCommand {
         }
         Ok(())
     }
+}
+
+fn copy_of<'a>(loader: &Loader<'a>) -> Loader<'a> {
+    Loader::extending(loader.terms.clone(), loader.origins.clone(), loader.environment)
+}
+
+/// The errors in the documents and in what they import.
+fn lint(loader: &Loader<'_>, mut documents: Vec<Document>, warnings: &Warnings) -> Result<Vec<Diagnostic>> {
+    let mut loader = copy_of(loader);
+    load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
+    let whole = ScopedGraph::new(loader, documents);
+    let shapes = Shapes::read(&whole.graph, &whole.scope);
+    warnings.extend(shapes.unsupported_features(&whole.graph));
+    Ok(shapes.lint(&whole.graph))
 }

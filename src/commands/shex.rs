@@ -1,5 +1,7 @@
+//! The `shex` command.
+
 use super::base::{Command, CommandContext};
-use super::review::Review;
+use super::review::{CheckOutcome, Review};
 use super::{conversion, loading};
 use crate::cli::ShexArgs;
 use crate::convert::{self, Diagram, Notation};
@@ -9,6 +11,7 @@ use crate::rdf::Syntax;
 use crate::rdf::read::ReadContext;
 use crate::shex::{self, Additions, Compiled, Document, Reader, ShexSyntax};
 
+/// Prints, converts or checks a ShEx schema.
 pub(super) struct ShexCommand(pub ShexArgs);
 
 impl Command for ShexCommand {
@@ -18,11 +21,12 @@ impl Command for ShexCommand {
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         context.is_strict = self.0.conversion.strict;
-        let (args, file) = (&self.0, &context.config.shex);
+        let args = &self.0;
+        let file = &context.config.shex;
         let opener = loading::opener(&args.network, file.allow_network, context.config.mappings(&file.resolve));
         let reader = Reader(ReadContext { opener: &opener, warnings: &context.warnings });
-        let (locations, base) =
-            (loading::locations(&args.source.schema), args.source.base_schema.as_ref().or(file.base_schema.as_ref()));
+        let locations = loading::locations(&args.source.schema);
+        let base = args.source.base_schema.as_ref().or(file.base_schema.as_ref());
         let read = |location| {
             reader.read(opener.open(location, Reader::ACCEPT)?, args.source.format.or(file.format), base.cloned())
         };
@@ -32,7 +36,7 @@ impl Command for ShexCommand {
         let compiled =
             (args.source.check || format == ShexFormat::Shacl).then(|| compile(reader, &documents)).transpose()?;
         let mut review = Review::new(&locations);
-        review.check = compiled.as_ref().filter(|_| args.source.check).map(|compiled| problems(compiled, &documents));
+        review.check = compiled.as_ref().filter(|_| args.source.check).map(|compiled| check(compiled, &documents));
         let roots = documents.len();
         let is_drawn = matches!(format, ShexFormat::Mermaid | ShexFormat::Dot);
         if is_drawn && (args.result_format.is_some() || !(args.source.check || args.source.statistics)) {
@@ -40,7 +44,9 @@ impl Command for ShexCommand {
         }
         let imported = documents.split_off(roots);
         let Some(mut document) = documents.into_iter().reduce(Document::joined) else { return Ok(()) };
-        args.shape_label.as_ref().map_or(Ok(()), |label| document.keep_only(label))?;
+        if let Some(label) = &args.shape_label {
+            document.keep_only(label)?;
+        }
         review.statistics = args.source.statistics.then(|| shex::statistics(&document).listed());
         if !review.deliver(context, args.result_format.is_some())? {
             return Ok(());
@@ -72,19 +78,22 @@ impl Command for ShexCommand {
     }
 }
 
+/// Compiles the documents together with what they import.
 fn compile(reader: Reader<'_>, roots: &[Document]) -> Result<Compiled> {
     let mut documents = roots.to_vec();
     reader.follow_imports(&mut documents)?;
     Ok(shex::compile(&documents, roots.len(), &Additions::default()))
 }
 
-/// The errors and the warnings.
-fn problems(compiled: &Compiled, documents: &[Document]) -> [Vec<Diagnostic>; 2] {
+fn check(compiled: &Compiled, documents: &[Document]) -> CheckOutcome {
     let unused = documents.iter().flat_map(|document| {
         document.unused_prefixes.iter().map(|prefix| {
             Diagnostic::new(format!("the prefix {}: is never used", prefix.item))
                 .at(Place::of_line(&document.location, prefix.line()))
         })
     });
-    [compiled.located(&compiled.errors).collect(), unused.chain(compiled.located(&compiled.warnings)).collect()]
+    CheckOutcome {
+        errors: compiled.located(&compiled.errors).collect(),
+        warnings: unused.chain(compiled.located(&compiled.warnings)).collect(),
+    }
 }

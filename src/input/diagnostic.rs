@@ -50,10 +50,14 @@ impl Place {
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.file)?;
-        [self.line, self.column].iter().flatten().try_for_each(|number| write!(f, ":{number}"))
+        for number in [self.line, self.column].into_iter().flatten() {
+            write!(f, ":{number}")?;
+        }
+        Ok(())
     }
 }
 
+/// An error or a warning: what is wrong, where, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{}{message}", .place.as_ref().map_or(String::new(), |place| format!("{place}: ")))]
 pub(crate) struct Diagnostic {
@@ -110,6 +114,8 @@ impl Diagnostic {
 pub(crate) struct Warnings {
     warnings: Mutex<Vec<Diagnostic>>,
     skipped: Mutex<Vec<Skipped>>,
+    /// Errors besides the one that ends the command.
+    errors: Mutex<Vec<Diagnostic>>,
 }
 
 impl Warnings {
@@ -118,11 +124,22 @@ impl Warnings {
     }
 
     pub fn extend(&self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        warnings.into_iter().for_each(|warning| self.push(warning));
+        self.warnings.lock().unwrap_or_else(PoisonError::into_inner).extend(Vec::from_iter(warnings));
     }
 
     pub fn take(&self) -> Vec<Diagnostic> {
         std::mem::take(&mut self.warnings.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    /// Fails with the last of the errors, if there are any, and keeps the others to be printed before it.
+    pub fn fail_with(&self, mut errors: Vec<Diagnostic>) -> Result<()> {
+        let Some(last) = errors.pop() else { return Ok(()) };
+        self.errors.lock().unwrap_or_else(PoisonError::into_inner).extend(errors);
+        Err(last)
+    }
+
+    pub fn take_errors(&self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.errors.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Adds an entry to the not-checked list.

@@ -36,6 +36,11 @@ impl Skipped {
         Self::new(format!("the import of <{iri}>"), cause.to_string(), help)
     }
 
+    /// The entry for something that the user asked not to check.
+    pub fn left_out(what: String) -> Self {
+        Self::new(what, "it was left out with --skip", "run without --skip to check it")
+    }
+
     pub fn at(self, place: impl Into<Option<Place>>) -> Self {
         Self { place: place.into(), ..self }
     }

@@ -18,4 +18,4 @@ mod wording;
 pub(crate) use dash::add_definitions as add_dash_definitions;
 pub(crate) use engine::Validator;
 pub(crate) use model::Shapes;
-pub(crate) use targets::FocusFilter;
+pub(crate) use targets::{FocusFilter, QueriedNodes};

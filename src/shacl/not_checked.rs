@@ -133,11 +133,7 @@ impl Shapes {
             return Err(self.no_such_shape(&names.of_term(&term), names));
         };
         let kind = if self.ids.contains_key(&node) { "shape" } else { "constraint" };
-        let entry = Skipped::new(
-            format!("the {kind} {}", names.of(node)),
-            "it was left out with --skip",
-            "run without --skip to check it",
-        );
+        let entry = Skipped::left_out(format!("the {kind} {}", names.of(node)));
         Ok(entry.at(graph.origins.place_without_text(graph.position_of(node))))
     }
 

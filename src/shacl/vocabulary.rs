@@ -5,7 +5,7 @@ use hashbrown::HashSet;
 use super::dash;
 use super::model::{Omission, Shapes};
 use super::sparql::{is_native, is_true};
-use crate::input::{Diagnostic, Skipped, counted, listed, nearest};
+use crate::input::{Diagnostic, Result, Skipped, counted, listed, nearest};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Position, TermId, local_name};
 
@@ -30,19 +30,17 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
 
 impl Shapes {
     /// The spec demands a failure if the shapes ask for entailments that the data does not get.
-    pub fn unmet_entailment(&self, graph: &Graph, has_rdfs: bool) -> Option<(Position, Diagnostic)> {
+    pub fn require_entailments(&self, graph: &Graph, has_rdfs: bool) -> Result<()> {
         let is_rdfs = |regime: TermId| graph.terms.text(regime) == "http://www.w3.org/ns/entailment/RDFS";
-        let (_, edge) = graph.triples_with(sh::ENTAILMENT).find(|(_, edge)| !(has_rdfs && is_rdfs(edge.node)))?;
+        let unmet = graph.triples_with(sh::ENTAILMENT).find(|(_, edge)| !(has_rdfs && is_rdfs(edge.node)));
+        let Some((_, edge)) = unmet else { return Ok(()) };
         let help = if is_rdfs(edge.node) {
             "pass --infer rdfs"
         } else {
             "add the entailed triples to the data, and remove sh:entailment"
         };
-        Some((
-            edge.position,
-            Diagnostic::new(format!("the shapes need the entailment regime {}", graph.terms.term(edge.node)))
-                .help(help),
-        ))
+        let message = format!("the shapes need the entailment regime {}", graph.terms.term(edge.node));
+        Err(Diagnostic::new(message).help(help).at(graph.origins.place(edge.position)))
     }
 }
 

@@ -8,17 +8,19 @@ use std::time::Instant;
 use files::Files;
 
 use super::base::{Command, CommandContext};
-use super::loading::{self, ScopedGraph};
+use super::loading;
 use crate::cli::GenerateArgs;
 use crate::generate::{self, Generator, Options, Request, Sinks, Source};
 use crate::input::{Diagnostic, Location, Opener, Result, Warnings, counted};
 use crate::language::{Language, SchemaFormat};
-use crate::rdf::read::{Loader, ReadContext, ReadOptions, follow_imports};
+use crate::load::{self, ScopedGraph};
+use crate::rdf::read::{ImportsFor, Loader, ReadContext, ReadOptions};
 use crate::rdf::{Dictionary, Syntax};
 use crate::report::{self, Policy, Report, ReportFormat, Style};
-use crate::shacl::{Shapes, add_dash_definitions};
+use crate::shacl::Shapes;
 use crate::shex::{Additions, Reader};
 
+/// Makes data that conforms to a schema.
 pub(super) struct GenerateCommand(pub(super) GenerateArgs);
 
 impl Command for GenerateCommand {
@@ -32,13 +34,11 @@ impl Command for GenerateCommand {
 
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         context.is_strict = self.0.strict;
-        let (args, opener) = (&self.0, loading::opener(&self.0.network, false, Vec::new()));
-        let inputs = loading::locations(&args.schema)
-            .iter()
-            .map(|location| opener.open(location, loading::ACCEPT_ANY_SCHEMA))
-            .collect::<Result<Vec<_>>>()?;
-        let (environment, base) =
-            (ReadContext { opener: &opener, warnings: &context.warnings }, args.base_schema.as_ref());
+        let args = &self.0;
+        let opener = loading::opener(&args.network, false, Vec::new());
+        let inputs = load::open_schemas(&opener, &loading::locations(&args.schema))?;
+        let environment = ReadContext { opener: &opener, warnings: &context.warnings };
+        let base = args.base_schema.as_ref();
         let schema = match Language::of_all(&inputs, args.mode, args.schema_format)? {
             Language::ShEx => {
                 let (_, compiled) =
@@ -48,34 +48,36 @@ impl Command for GenerateCommand {
             }
             Language::Dctap => {
                 let format = args.schema_format.and_then(SchemaFormat::table_format);
-                loading::resolved(
-                    context,
-                    loading::profile(context, &opener, inputs, format, &args.table, base)?.interpret(true)?,
-                )?
+                let settings = loading::table_settings(&context.config, &args.table, base);
+                let profile = settings.read_profile(inputs, format, environment)?;
+                load::shapes_of_profile(profile.interpret(true)?, &context.warnings)?
             }
             Language::Shacl => {
                 let mut loader = Loader::new(environment);
-                let mut documents = loading::shapes_documents(&mut loader, inputs, args.schema_format, base)?;
-                follow_imports(&mut loader, &mut documents)?;
-                add_dash_definitions(&mut loader, &mut documents)?;
+                let mut documents = load::shapes_documents(&mut loader, inputs, args.schema_format, base)?;
+                load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
                 ScopedGraph::new(loader, documents)
             }
         };
-        let (all, mut aimed) = (Shapes::read(&schema.graph, &schema.scope), Shapes::read(&schema.graph, &schema.scope));
+        let all = Shapes::read(&schema.graph, &schema.scope);
         all.report_omissions(all.ids(), &schema.graph, &context.warnings);
         all.require_sound(&schema.graph.origins)?;
+        let mut aimed = Shapes::read(&schema.graph, &schema.scope);
         generate::drop_queries(&mut aimed, &schema.graph, &context.warnings);
         self.run(context, Source::Shacl(&schema.graph, &aimed), Source::Shacl(&schema.graph, &all), &schema.graph.terms)
     }
 }
 
 impl GenerateCommand {
+    /// The configuration with the flags written in, and the seed.
     fn options(&self, context: &CommandContext) -> Result<(Options, u64)> {
-        let (args, mut options) = (&self.0, context.config.generate.clone());
-        let (generation, style) = (&mut options.generation, &mut options.field_generators.default);
+        let args = &self.0;
+        let mut options = context.config.generate.clone();
+        let generation = &mut options.generation;
         generation.cardinality_strategy = args.cardinalities.unwrap_or(generation.cardinality_strategy);
         generation.namespace =
             args.namespace.as_ref().or(generation.namespace.as_ref()).map(|iri| loading::namespace(iri)).transpose()?;
+        let style = &mut options.field_generators.default;
         style.locale = args.locale.unwrap_or(style.locale);
         let seed = match args.seed.or(generation.seed) {
             Some(seed) => seed,
@@ -101,13 +103,18 @@ impl GenerateCommand {
         whole: Source<'_>,
         terms: &Dictionary,
     ) -> anyhow::Result<()> {
-        let (args, start, (options, seed)) = (&self.0, Instant::now(), self.options(context)?);
+        let args = &self.0;
+        let start = Instant::now();
+        let (options, seed) = self.options(context)?;
         let files = Files::new(args, context)?;
         let request = Request { entities: args.entities, shapes: &args.shape_label, seed };
         let generator = Generator::new(aimed, &options, &request, &context.warnings)?;
         let skipped = context.print_not_checked("not aimed at")?;
-        let [mut shape_map, mut faults] = [files.beside(args.shapemap_out.as_deref())?, files.faults(args)?];
-        let (mut pairs, mut copies) = (Vec::new(), Vec::new());
+        let mut shape_map = files.beside(args.shapemap_out.as_deref())?;
+        let mut faults = files.faults(args)?;
+        // To verify the data, its shape map and a copy of each file are kept.
+        let mut pairs = Vec::new();
+        let mut copies = Vec::new();
         let mut sinks = Sinks {
             shape_map: if args.verify {
                 Some(&mut pairs)
@@ -125,12 +132,17 @@ impl GenerateCommand {
             let mut copy = std::io::BufWriter::new(tempfile::tempfile()?);
             generator.write(entities, files.syntax, &mut copy, &mut sinks)?;
             let mut copy = copy.into_inner()?;
-            copy.rewind().and_then(|()| std::io::copy(&mut copy, out)).and_then(|_| copy.rewind())?;
+            copy.rewind()?;
+            std::io::copy(&mut copy, out)?;
+            copy.rewind()?;
             copies.push(copy);
             Ok(())
         })?;
         let tally = sinks.tally;
-        shape_map.iter_mut().try_for_each(|file| file.write_all(&pairs).and_then(|()| writeln!(file)))?;
+        if let Some(file) = &mut shape_map {
+            file.write_all(&pairs)?;
+            writeln!(file)?;
+        }
         context.side_files.extend(shape_map.into_iter().chain(faults));
         files.write_statistics(context, &generator, &tally, seed, start.elapsed())?;
         if args.invalid.is_some() {
@@ -158,6 +170,7 @@ impl GenerateCommand {
     }
 }
 
+/// Reads the written files back, and validates them as one graph.
 fn verify(
     generator: &Generator<'_>,
     source: Source<'_>,
@@ -166,17 +179,21 @@ fn verify(
     syntax: Syntax,
     shape_map: &str,
 ) -> Result<Report> {
-    let (opener, warnings) = (Opener::default(), Warnings::default());
+    let opener = Opener::default();
+    let warnings = Warnings::default();
     let mut loader = Loader::extending(
         terms.clone(),
         source.origins().clone(),
         ReadContext { opener: &opener, warnings: &warnings },
     );
-    let (mut documents, options) = (Vec::new(), ReadOptions { syntax: Some(syntax), base: None });
+    let options = ReadOptions { syntax: Some(syntax), base: None };
+    let mut documents = Vec::new();
     for part in parts {
         documents.push(loader.read(opener.decode(&Location::Path("<output>".into()), part, None)?, &options)?);
     }
-    documents.first().inspect(|first| loader.terms.main_document = first.number);
+    if let Some(first) = documents.first() {
+        loader.terms.main_document = first.number;
+    }
     let mut graph = loader.into_graph(documents);
     let pairs = generator.pairs_of(shape_map, &mut graph.terms)?;
     let results = source

@@ -86,10 +86,9 @@ impl<'a> Job<'a> {
         let choice = match side.filter(|_| Self::uses_focus(args)) {
             Some((_, side)) => Choice::of_focus(&side.focus_iri, &source),
             None => {
-                let map = args
-                    .shapemap
-                    .as_ref()
-                    .map(|text| loading::shape_map(&self.opener, "--shapemap", text, &Location::from_argument(text)));
+                let map = args.shapemap.as_ref().map(|text| {
+                    crate::load::shape_map(&self.opener, "--shapemap", text, &Location::from_argument(text))
+                });
                 Choice { map: map.transpose()?, node: args.node.as_deref(), label: args.shape_label.as_deref() }
             }
         };

@@ -23,11 +23,6 @@ pub(crate) enum ImportsFor {
     Ontology,
 }
 
-/// Follows the imports of shapes that are to be run.
-pub(crate) fn follow_imports(loader: &mut Loader<'_>, documents: &mut Vec<Document>) -> Result<()> {
-    follow_imports_for(ImportsFor::Validation, loader, documents)
-}
-
 /// Appends to `documents` what they import, and what that imports. What is not read goes on the not-checked list.
 pub(crate) fn follow_imports_for(
     purpose: ImportsFor,

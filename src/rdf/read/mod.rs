@@ -22,7 +22,7 @@ mod xml_literal;
 mod xml_tags;
 
 pub(crate) use batch::Batch;
-pub(crate) use imports::{ImportsFor, follow_imports, follow_imports_for};
+pub(crate) use imports::{ImportsFor, follow_imports_for};
 pub(crate) use loader::{Document, GraphChoice, Loader};
 pub(crate) use options::{ReadContext, ReadOptions};
 pub(crate) use stream::stream;

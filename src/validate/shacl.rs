@@ -1,0 +1,168 @@
+//! Validation with SHACL shapes, and with a DCTAP profile as the shapes that it stands for.
+
+use oxrdf::NamedNode;
+
+use super::endpoint::{Focus, Needs, Plan};
+use super::job::Job;
+use super::schema::{GraphRun, PreparedSchema};
+use crate::fixpoint::ShapeId;
+use crate::input::{Diagnostic, Input, Result, Skipped};
+use crate::language::SchemaFormat;
+use crate::load::{self, ScopedGraph};
+use crate::rdf::read::{Document, ImportsFor, Loader};
+use crate::rdf::{Dictionary, Graph, Names, Origins, Prefixes, Scope};
+use crate::report::{Results, Target, absence_of};
+use crate::shacl::model::TargetKind;
+use crate::shacl::{FocusFilter, QueriedNodes, Shapes, Validator};
+
+/// A shapes graph with the shapes that were read from it.
+pub(super) struct PreparedShacl {
+    schema: ScopedGraph,
+    shapes: Shapes,
+    /// Those of the shapes graph that are data too.
+    documents: Vec<Document>,
+}
+
+impl PreparedShacl {
+    pub fn read(
+        job: &Job<'_>,
+        inputs: Vec<Input>,
+        format: Option<SchemaFormat>,
+        base: Option<&String>,
+    ) -> Result<Self> {
+        let mut loader = Loader::new(job.read_context());
+        let mut documents = load::shapes_documents(&mut loader, inputs, format, base)?;
+        let reads_alike = job.graphs.is_all() && base == job.data_options.base.as_ref();
+        let is_data_too = |document: &&Document| {
+            reads_alike && job.data.iter().any(|data| data.identity() == document.location.identity())
+        };
+        let reusable = documents.iter().filter(is_data_too).cloned().collect();
+        load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
+        Self::new(job, ScopedGraph::new(loader, documents), reusable)
+    }
+
+    pub fn read_profile(job: &Job<'_>, inputs: Vec<Input>) -> Result<Self> {
+        let format = job.schema_format.and_then(SchemaFormat::table_format);
+        let profile = job.table.read_profile(inputs, format, job.read_context())?;
+        Self::new(job, load::shapes_of_profile(profile.interpret(true)?, job.warnings)?, Vec::new())
+    }
+
+    fn new(job: &Job<'_>, schema: ScopedGraph, documents: Vec<Document>) -> Result<Self> {
+        let mut shapes = Shapes::read(&schema.graph, &schema.scope);
+        if job.schemas.is_empty() && shapes.all.is_empty() {
+            return Err(Diagnostic::new("no schema was given, and the data has no shapes of its own")
+                .help("name a schema with -s"));
+        }
+        for name in &job.skipped_shapes {
+            job.warnings.skip(shapes.leave_out(name, &schema.graph)?);
+        }
+        // The shape of -l is known only once the data's prefixes are.
+        let roots: Vec<ShapeId> = match job.shape_label {
+            Some(_) => shapes.ids().collect(),
+            None => shapes.targeted().collect(),
+        };
+        shapes.report_omissions(roots.into_iter(), &schema.graph, job.warnings);
+        shapes.require_entailments(&schema.graph, job.infers_rdfs)?;
+        Ok(Self { schema, shapes, documents })
+    }
+}
+
+impl PreparedSchema for PreparedShacl {
+    fn terms(&self) -> &Dictionary {
+        &self.schema.graph.terms
+    }
+
+    fn origins(&self) -> &Origins {
+        &self.schema.graph.origins
+    }
+
+    fn scope(&self) -> &Scope {
+        &self.schema.scope
+    }
+
+    fn documents(&self) -> &[Document] {
+        &self.documents
+    }
+
+    fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {
+        let origins = self.origins();
+        // A graph without triples, which has room for the terms that the user typed.
+        let mut typed = Graph::new(self.terms().clone(), Origins::default(), Prefixes::default(), Vec::new());
+        let filter = focus_filter(&mut typed.terms, run)?;
+        let names = Names { graph: &self.schema.graph, prefixes: &run.node_scope.prefixes };
+        let roots = self.shapes.chosen(filter, Names { graph: &typed, ..names })?;
+        let with_broken_targets = roots.iter().copied().filter(|id| self.shapes.get(*id).has_broken_target);
+        run.warnings.skip_all(self.shapes.flaw_entries(&Vec::from_iter(with_broken_targets), names));
+        let mut focus = Vec::new();
+        for &id in roots.iter().filter(|id| !self.shapes.get(**id).is_deactivated) {
+            let shape = self.shapes.get(id);
+            if let FocusFilter { node: Some(node), shape: Some(_) } = filter {
+                focus.push((Focus::Node(typed.terms.term(node)), id));
+                continue;
+            }
+            focus.extend(shape.targets.iter().map(|target| (focus_of(*target, &typed.terms), id)));
+            for target in &shape.query_targets {
+                let entry = Skipped::new(
+                    format!("a SPARQL target of {}", names.of(shape.node)),
+                    "--endpoint evaluates SHACL Core, so it selects no nodes",
+                    "validate a dump of the data",
+                );
+                run.warnings.skip(entry.at(origins.place_without_text(target.position)));
+            }
+        }
+        let needs = Needs::of_shacl(&self.shapes, roots.into_iter(), origins)?;
+        let only = filter.node.map(|node| typed.terms.term(node));
+        Ok(Plan { focus, needs, only, terms: self.terms(), origins })
+    }
+
+    fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results> {
+        let filter = focus_filter(&mut graph.terms, run)?;
+        let mut queried = QueriedNodes::default();
+        if given.is_none() {
+            queried = self.shapes.query_nodes(filter, graph, &self.schema.graph);
+            queried.intern_absent(&mut graph.terms);
+        }
+        let names = Names { graph, prefixes: &run.node_scope.prefixes };
+        let validator = Validator::new(&self.shapes, &self.schema.graph, names);
+        let targets = match given {
+            Some(targets) => targets,
+            None => {
+                let mut targets = validator.targets(filter, queried)?;
+                if targets.is_empty() {
+                    run.warnings.push(Diagnostic::new("no node was checked").help(validator.why_no_targets(filter)));
+                }
+                run.warnings.skip_all(validator.missed_subclasses(filter, &targets));
+                run.narrow(&mut targets, graph);
+                run.warnings.extend(filter.node.and_then(|node| absence_of(node, names)));
+                targets
+            }
+        };
+        let results = run.check_targets(&validator, &targets)?;
+        run.warnings.skip_all(validator.flaw_entries());
+        Ok(results)
+    }
+}
+
+/// The node of `-n` and the shape of `-l`, which are added to `terms` if they are new.
+fn focus_filter(terms: &mut Dictionary, run: &GraphRun<'_>) -> Result<FocusFilter> {
+    let mut filter = FocusFilter::default();
+    if let Some(node) = &run.job.node {
+        filter.node = Some(terms.intern_term(run.node_scope.parse_argument("--node", node)?.as_ref()));
+    }
+    if let Some(label) = &run.job.shape_label {
+        filter.shape = Some(terms.intern_term(run.shape_scope.parse_argument("--shape-label", label)?.as_ref()));
+    }
+    Ok(filter)
+}
+
+fn focus_of(target: TargetKind, terms: &Dictionary) -> Focus {
+    match target {
+        TargetKind::Node(node) => Focus::Node(terms.term(node)),
+        TargetKind::Class(class) => Focus::Instances(terms.term(class)),
+        TargetKind::SubjectsOf(predicate) | TargetKind::ObjectsOf(predicate) => Focus::Pattern {
+            is_subject: matches!(target, TargetKind::SubjectsOf(_)),
+            predicate: NamedNode::new_unchecked(terms.text(predicate)),
+            other: None,
+        },
+    }
+}
