@@ -2,7 +2,7 @@
 
 use petgraph::graph::DiGraph;
 
-use super::ShapeId;
+use super::pair::ShapeId;
 
 /// Shapes that call each other on the call stack nest no deeper than this.
 const DEEPEST_CALLS: usize = 40;

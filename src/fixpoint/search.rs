@@ -1,10 +1,33 @@
 //! Tarjan's search for cycles among pairs, and the fixpoint within each.
 
+use std::ops::Range;
+use std::sync::{Mutex, OnceLock};
+
 use hashbrown::{HashMap, HashSet};
 
-use super::{Evaluator, Pair, Recursion, Solver, Truth};
+use super::evaluator::{Evaluator, Recursion};
+use super::pair::Pair;
+use super::truth::Truth;
+use super::verdicts::Verdicts;
 
 const LARGE_SEARCH: usize = 4096;
+
+/// What the searches of all threads have in common.
+pub(super) struct SharedState {
+    pub verdicts: Verdicts,
+    /// Whether no shape depends on its own negation.
+    pub is_stratified: bool,
+    /// The first pair that was found to hold exactly if it fails.
+    pub contradiction: OnceLock<Pair>,
+    /// Held during a large search, which other threads would most likely only repeat.
+    large_search: Mutex<()>,
+}
+
+impl SharedState {
+    pub fn new(verdicts: Verdicts, is_stratified: bool) -> Self {
+        Self { verdicts, is_stratified, contradiction: OnceLock::new(), large_search: Mutex::new(()) }
+    }
+}
 
 struct Visit {
     pair: Pair,
@@ -15,19 +38,19 @@ struct Visit {
 }
 
 struct Search<'a, R> {
-    solver: &'a Solver,
+    shared: &'a SharedState,
     evaluator: &'a R,
     visits: Vec<Visit>,
     questions: Vec<Pair>,
     open: HashMap<Pair, u32>,
     /// The way down from the root: a visit, and the questions that it has yet to follow.
-    trail: Vec<(usize, std::ops::Range<usize>)>,
+    trail: Vec<(usize, Range<usize>)>,
 }
 
 /// Stores a verdict for `root`, and for all that it depends on.
-pub(super) fn settle(solver: &Solver, evaluator: &impl Evaluator, root: Pair) {
+pub(super) fn settle(shared: &SharedState, evaluator: &impl Evaluator, root: Pair) {
     let mut search = Search {
-        solver,
+        shared,
         evaluator,
         visits: Vec::new(),
         questions: Vec::new(),
@@ -42,12 +65,12 @@ pub(super) fn settle(solver: &Solver, evaluator: &impl Evaluator, root: Pair) {
             None => search.leave(visit),
             Some(asked) => match search.open.get(&asked) {
                 Some(earlier) => search.visits[visit].earliest = search.visits[visit].earliest.min(*earlier),
-                None if solver.verdicts.get(asked).is_none() => search.enter(asked),
+                None if shared.verdicts.get(asked).is_none() => search.enter(asked),
                 None => {}
             },
         }
         if turn.is_none() && search.visits.len() > LARGE_SEARCH {
-            turn = Some(solver.large_search.lock());
+            turn = Some(shared.large_search.lock());
         }
     }
 }
@@ -58,7 +81,7 @@ impl<R: Evaluator> Search<'_, R> {
         let truth = self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut self.questions));
         if truth != Truth::Unknown {
             self.questions.truncate(first_question);
-            return self.solver.verdicts.record(pair, truth);
+            return self.shared.verdicts.record(pair, truth);
         }
         let number = self.visits.len();
         self.visits.push(Visit { pair, earliest: number as u32, first_question });
@@ -72,14 +95,14 @@ impl<R: Evaluator> Search<'_, R> {
     }
 
     fn is_settled(&self, pair: Pair) -> bool {
-        self.solver.verdicts.get(pair).is_some()
+        self.shared.verdicts.get(pair).is_some()
     }
 
     fn leave(&mut self, visit: usize) {
         self.trail.pop();
         let Visit { pair, earliest, first_question } = self.visits[visit];
         if self.questions_of(visit).iter().any(|asked| self.is_settled(*asked)) {
-            self.solver.verdicts.record(pair, self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut Vec::new())));
+            self.shared.verdicts.record(pair, self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut Vec::new())));
         }
         if let Some((parent, _)) = self.trail.last() {
             self.visits[*parent].earliest = self.visits[*parent].earliest.min(earliest);
@@ -120,13 +143,13 @@ impl<R: Evaluator> Search<'_, R> {
             doubted.sort_unstable();
             doubted.dedup();
         }
-        if !self.solver.is_stratified
+        if !self.shared.is_stratified
             && let Some(pair) = refuted.iter().filter(|pair| holds(**pair, &refuted)).min()
         {
-            let _ = self.solver.contradiction.set(*pair);
+            let _ = self.shared.contradiction.set(*pair);
         }
         for pair in unsettled().map(|visit| self.visits[visit].pair) {
-            self.solver.verdicts.record(pair, (!refuted.contains(&pair)).into());
+            self.shared.verdicts.record(pair, (!refuted.contains(&pair)).into());
         }
     }
 }

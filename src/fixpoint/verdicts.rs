@@ -3,7 +3,8 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
 
-use super::{Pair, Truth};
+use super::pair::Pair;
+use super::truth::Truth;
 
 const NODES_PER_PAGE: usize = 4096;
 const KNOWN: u8 = 0b01;

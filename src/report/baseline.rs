@@ -4,8 +4,8 @@ use hashbrown::HashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::Section;
-use super::render::json::Record;
+use super::record::Record;
+use super::section::Section;
 use crate::input::{Diagnostic, Input, Result, json};
 
 /// How often each fault is known. Lines and wording are no part of a fault, so that it survives edits around it.

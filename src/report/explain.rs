@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use hashbrown::HashMap;
 
-use super::Fault;
+use super::fault::Fault;
 use crate::fixpoint::Pair;
 use crate::rdf::Position;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use oxrdf::{Literal, NamedNode, Term};
 
-use super::Severity;
+use super::severity::Severity;
 use crate::rdf::{Names, Path, Position, TermId, language_matches};
 
 /// One constraint of one shape, as faults speak of it. Faults of the same constraint share it.

@@ -7,9 +7,12 @@ use indexmap::IndexMap;
 use oxrdf::{Literal, Term};
 use serde::Deserialize;
 
-use super::render::json::{Location as Spot, Record, SkippedRecord};
-use super::run::{ShapeStatistics, Verdict};
-use super::{Fault, Results, Rule, Section, Severity, Shard};
+use super::fault::{Fault, Rule};
+use super::record::{Location as Spot, Record, SkippedRecord};
+use super::run::{Results, ShapeStatistics, Verdict};
+use super::section::Section;
+use super::severity::Severity;
+use super::shard::Shard;
 use crate::input::settings::Pairs;
 use crate::input::{Diagnostic, Input, Location, Result, Skipped, json, listed};
 use crate::named::Named;

@@ -5,8 +5,12 @@ mod baseline;
 mod explain;
 mod fault;
 mod merge;
+mod model;
+mod record;
 mod render;
 mod run;
+mod section;
+mod severity;
 mod shard;
 mod wording;
 
@@ -15,164 +19,9 @@ pub(crate) use baseline::Baseline;
 pub(crate) use explain::{Explainer, FaultSource, ShallowFault};
 pub(crate) use fault::{Fault, QueryValues, Rule};
 pub(crate) use merge::Merger;
+pub(crate) use model::Report;
 pub(crate) use render::{ReportFormat, Style};
 pub(crate) use run::{Checker, FirstError, Policy, Results, Target, run};
+pub(crate) use section::Section;
+pub(crate) use severity::Severity;
 pub(crate) use shard::Shard;
-
-use crate::input::{NotChecked, Skipped};
-use crate::named::named_enum;
-use crate::rdf::{Graph, Names, Prefixes};
-
-named_enum! {
-    #[derive(PartialOrd, Ord, Default)]
-    Severity {
-        #[default]
-        Info = "info",
-        Warning = "warning",
-        Violation = "violation",
-    }
-}
-
-/// The results for one graph, with what it takes to name their terms.
-pub(crate) struct Section {
-    /// The file, if the run checks each on its own.
-    name: Option<String>,
-    results: Results,
-    triples: usize,
-    graph: Graph,
-    prefixes: Prefixes,
-    /// Whether it passes, if that was decided elsewhere.
-    verdict: Option<bool>,
-    /// What was not checked in this graph alone.
-    pub skipped: Vec<Skipped>,
-    /// It is merged from reports of which one was made with `--strict`.
-    was_strict: bool,
-    /// Something that was not checked keeps it from passing.
-    is_incomplete: bool,
-}
-
-impl Section {
-    pub fn new(name: Option<String>, results: Results, graph: Graph, prefixes: Prefixes) -> Self {
-        let triples = graph.len();
-        let is_needed = !results.faults.is_empty() || !results.verdicts.is_empty();
-        Self {
-            name,
-            results,
-            triples,
-            graph: if is_needed { graph } else { Graph::default() },
-            prefixes,
-            verdict: None,
-            skipped: Vec::new(),
-            was_strict: false,
-            is_incomplete: false,
-        }
-    }
-
-    fn names(&self) -> Names<'_> {
-        Names { graph: &self.graph, prefixes: &self.prefixes }
-    }
-}
-
-pub(crate) struct Report {
-    sections: Vec<Section>,
-    /// For each section, whether it passes. This is decided before faults are cut off.
-    passes: Vec<bool>,
-    policy: Policy,
-    /// Faults that are left out because the baseline has them.
-    known: usize,
-    /// Files that could not be checked.
-    unread: usize,
-    /// There are, or may be, more faults than were asked for.
-    is_truncated: bool,
-    skipped: NotChecked,
-    /// Any entry of `skipped` fails the run.
-    is_strict: bool,
-}
-
-impl Report {
-    pub fn new(mut sections: Vec<Section>, unread: usize, policy: Policy, mut baseline: Option<Baseline>) -> Self {
-        let known = sections.iter_mut().filter_map(|section| Some(baseline.as_mut()?.discount(section))).sum();
-        let passes = |Section { results, verdict, .. }: &Section| {
-            let lacks_targets = policy.require_targets && results.checked == 0;
-            !lacks_targets && verdict.unwrap_or_else(|| !results.faults.iter().any(|fault| policy.fails(fault)))
-        };
-        let is_truncated = sections.iter().any(|section| section.results.stopped_early);
-        let mut report = Self {
-            passes: sections.iter().map(passes).collect(),
-            sections,
-            policy,
-            known,
-            unread,
-            is_truncated,
-            skipped: NotChecked::default(),
-            is_strict: false,
-        };
-        if let Some(most) = policy.max_results {
-            report.truncate(most);
-        }
-        report
-    }
-
-    /// Makes the not-checked list from the entries that hold for every section, and those of each.
-    pub fn with_skipped(mut self, mut entries: Vec<Skipped>, is_strict: bool) -> Self {
-        let is_strict = is_strict || self.sections.iter().any(|section| section.was_strict);
-        let fail = |entries: &[Skipped]| entries.iter().any(|entry| is_strict || entry.blocks_verdict);
-        let fails_every_section = fail(&entries);
-        for section in &mut self.sections {
-            section.is_incomplete = fails_every_section || fail(&section.skipped);
-            entries.append(&mut section.skipped);
-        }
-        Self { skipped: entries.into_iter().collect(), is_strict, ..self }
-    }
-
-    pub fn skipped(&self) -> &NotChecked {
-        &self.skipped
-    }
-
-    /// On one graph, under the default policy.
-    pub fn of(results: Results, graph: Graph, prefixes: Prefixes) -> Self {
-        Self::new(vec![Section::new(None, results, graph, prefixes)], 0, Policy::default(), None)
-    }
-
-    /// Keeps the faults that fail the run before the others.
-    fn truncate(&mut self, most: usize) {
-        self.is_truncated |= self.faults().count() > most;
-        let failing = self.faults().filter(|(fault, _)| self.policy.fails(fault)).count().min(most);
-        let mut room = [most - failing, failing];
-        for section in &mut self.sections {
-            section.results.faults.retain(|fault| {
-                let room = &mut room[usize::from(self.policy.fails(fault))];
-                room.checked_sub(1).map(|left| *room = left).is_some()
-            });
-        }
-    }
-
-    /// Whether the run ends with exit 0.
-    pub fn conforms(&self) -> bool {
-        self.checked_part_conforms() && !self.skipped.iter().any(|entry| self.is_failed_by(entry))
-    }
-
-    fn is_failed_by(&self, entry: &Skipped) -> bool {
-        self.is_strict || entry.blocks_verdict
-    }
-
-    /// Every file was read, and no check that some node needed is missing.
-    fn has_verdict(&self) -> bool {
-        self.unread == 0 && self.skipped.blocking().next().is_none()
-    }
-
-    /// No fault is severe enough to fail the run, and it had targets if it needs any.
-    fn checked_part_conforms(&self) -> bool {
-        self.unread == 0 && self.passes.iter().all(|passes| *passes)
-    }
-
-    /// The pairs of node and shape that were targeted.
-    fn checked(&self) -> usize {
-        self.sections.iter().map(|section| section.results.checked).sum()
-    }
-
-    /// In the order of the data.
-    fn faults(&self) -> impl Iterator<Item = (&Fault, Names<'_>)> {
-        self.sections.iter().flat_map(|section| section.results.faults.iter().map(|fault| (fault, section.names())))
-    }
-}

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 use rayon::prelude::*;
 
-use super::{Fault, Severity};
+use super::fault::Fault;
+use super::severity::Severity;
+use super::shard::Shard;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Graph, Names, Position, TermCheck, TermId};
@@ -22,7 +24,7 @@ pub(crate) struct Policy {
     pub lists_verdicts: bool,
     pub measures_shapes: bool,
     /// The part of the focus nodes that the run has.
-    pub shard: Option<super::Shard>,
+    pub shard: Option<Shard>,
 }
 
 impl Policy {

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 
-use super::json::Record;
+use super::places::narrative_of;
 use crate::input::spreadsheet_text;
 use crate::report::Report;
+use crate::report::record::Record;
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     let mut table = csv::Writer::from_writer(out);
@@ -35,7 +36,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     for entry in report.skipped.iter() {
         let file = entry.place.as_ref().map_or("", |place| &place.file);
         let line = entry.place.as_ref().and_then(|place| place.line).map_or(String::new(), |line| line.to_string());
-        row(["skipped", "", "", "", &super::narrative_of(entry), "", "", file, &line])?;
+        row(["skipped", "", "", "", &narrative_of(entry), "", "", file, &line])?;
     }
     table.flush()
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::places::{file_and_line, file_and_line_of, narrative_of};
 use crate::input::{NOT_CHECKED, printable};
 use crate::report::{Report, Severity};
 
@@ -12,7 +13,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             Severity::Warning => "warning",
             Severity::Info => "notice",
         };
-        let place = place(super::file_and_line(fault.position, names));
+        let place = place(file_and_line(fault.position, names));
         writeln!(
             out,
             "::{command} {place}title={}::{}",
@@ -22,8 +23,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     for entry in report.skipped.iter() {
         let command = if report.is_failed_by(entry) { "error" } else { "warning" };
-        let place = place(super::file_and_line_of(entry));
-        writeln!(out, "::{command} {place}title={NOT_CHECKED}::{}", data(&super::narrative_of(entry)))?;
+        let place = place(file_and_line_of(entry));
+        writeln!(out, "::{command} {place}title={NOT_CHECKED}::{}", data(&narrative_of(entry)))?;
     }
     writeln!(out, "{}: {}", report.verdict(), report.totals())
 }

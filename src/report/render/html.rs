@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use indexmap::IndexSet;
 use serde_json::json;
 
-use super::text::place;
+use super::places::place;
 use crate::named::Named;
 use crate::report::Report;
 

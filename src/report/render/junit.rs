@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use super::places::{file_and_line, file_and_line_of, narrative_of};
+use super::summary::verdict;
 use crate::input::{NOT_CHECKED, markup_text as escaped};
 use crate::named::Named;
 use crate::report::{Report, Section};
@@ -35,7 +37,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         writeln!(out, "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">")?;
         for fault in &section.results.faults {
             let (principal, text) = (fault.principal(), escaped(&fault.narrative(names)));
-            let place = place(super::file_and_line(fault.position, names));
+            let place = place(file_and_line(fault.position, names));
             writeln!(
                 out,
                 "    <testcase classname=\"{}\" name=\"{}\"{place}>",
@@ -58,7 +60,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
             let failure = if *passes {
                 String::new()
             } else {
-                format!("<failure message=\"{}\"/>", super::verdict(false, section.results.checked))
+                format!("<failure message=\"{}\"/>", verdict(false, section.results.checked))
             };
             writeln!(out, "    <testcase classname=\"{name}\" name=\"the data conforms\">{failure}</testcase>")?;
         }
@@ -98,9 +100,9 @@ fn write_not_checked(out: &mut dyn Write, report: &Report, cases: &UncheckedCase
             (false, true) => "failure",
             (false, false) => "skipped",
         };
-        let place = place(super::file_and_line_of(entry));
+        let place = place(file_and_line_of(entry));
         writeln!(out, "    <testcase classname=\"{NOT_CHECKED}\" name=\"{}\"{place}>", escaped(&entry.what))?;
-        writeln!(out, "      <{outcome} message=\"{}\"/>", escaped(&super::narrative_of(entry)))?;
+        writeln!(out, "      <{outcome} message=\"{}\"/>", escaped(&narrative_of(entry)))?;
         writeln!(out, "    </testcase>")?;
     }
     writeln!(out, "  </testsuite>")

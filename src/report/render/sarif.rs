@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 use super::json::write_array;
+use super::places::{file_and_line, file_and_line_of, narrative_of};
 use crate::input::Skipped;
 use crate::rdf::{Names, Position};
 use crate::report::{Fault, Report, Severity};
@@ -53,8 +54,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
 fn notification(entry: &Skipped, report: &Report) -> Value {
     json!({
         "level": if report.is_failed_by(entry) { "error" } else { "warning" },
-        "message": text(&super::narrative_of(entry)),
-        "locations": Vec::from_iter(super::file_and_line_of(entry).map(physical_location)),
+        "message": text(&narrative_of(entry)),
+        "locations": Vec::from_iter(file_and_line_of(entry).map(physical_location)),
     })
 }
 
@@ -68,7 +69,7 @@ fn text(plain: &str) -> Value {
 }
 
 fn physical(position: Position, names: Names<'_>) -> Option<Value> {
-    super::file_and_line(position, names).map(physical_location)
+    file_and_line(position, names).map(physical_location)
 }
 
 fn physical_location((file, line): (String, Option<u64>)) -> Value {

@@ -7,16 +7,24 @@ use std::sync::Arc;
 use anstyle::AnsiColor;
 use indexmap::IndexMap;
 
-use super::Style;
+use super::places::place;
+use super::summary;
 use crate::input::{NOT_CHECKED, counted, grouped, printable};
 use crate::named::Named;
-use crate::rdf::{Names, Position};
+use crate::rdf::Names;
 use crate::report::{Fault, Report, Rule, Severity};
 
 /// The faults of a group that get a line each, after the one shown in full.
 const EXAMPLES: usize = 3;
 
 type Map<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Style {
+    pub color: bool,
+    /// List every fault and every entry of a group in the text report.
+    pub verbose: bool,
+}
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
     let mut page = Page { out, style };
@@ -55,11 +63,6 @@ fn alike(report: &Report) -> Vec<Vec<(&Fault, Names<'_>)>> {
     }
     groups.sort_by_key(|_, group| std::cmp::Reverse(group[0].0.rule.severity));
     groups.into_values().collect()
-}
-
-pub(super) fn place(position: Position, names: Names<'_>) -> Option<String> {
-    let (file, line) = names.graph.origins.file_and_line(position)?;
-    Some(line.map_or_else(|| file.to_owned(), |line| format!("{file}:{line}")))
 }
 
 fn cited(rule: &Rule, names: Names<'_>) -> String {
@@ -162,9 +165,9 @@ impl Page<'_> {
             if let Some(name) = section.name.as_ref().filter(|_| !passes || section.is_incomplete || self.style.verbose)
             {
                 let verdict = if *passes && section.is_incomplete {
-                    super::INCOMPLETE
+                    summary::INCOMPLETE
                 } else {
-                    super::verdict(*passes, section.results.checked)
+                    summary::verdict(*passes, section.results.checked)
                 };
                 writeln!(self.out, "{}: {verdict}", printable(name))?;
             }

@@ -1,27 +1,8 @@
 //! SHACL Compact Syntax.
 
+mod grammar;
 mod parser;
 mod printer;
 
 pub(crate) use parser::read;
 pub(crate) use printer::print;
-
-const NESTING_LIMIT: usize = 200;
-
-/// What may stand before `=` in every shape, in node shapes only, and in property shapes only.
-const PARAMETERS: &str = "deactivated severity message class datatype nodeKind minExclusive minInclusive maxExclusive \
-    maxInclusive minLength maxLength pattern flags languageIn equals disjoint closed ignoredProperties hasValue in";
-const NODE_PARAMETERS: &str = "targetNode targetObjectsOf targetSubjectsOf";
-const PROPERTY_PARAMETERS: &str = "uniqueLang lessThan lessThanOrEquals qualifiedValueShape qualifiedMinCount \
-    qualifiedMaxCount qualifiedValueShapesDisjoint";
-
-fn parameters(of_property: bool) -> impl Iterator<Item = &'static str> {
-    PARAMETERS.split(' ').chain(if of_property { PROPERTY_PARAMETERS } else { NODE_PARAMETERS }.split(' '))
-}
-
-/// A bare IRI in a property is a datatype if this says so, and a class otherwise.
-fn is_datatype(iri: &str) -> bool {
-    let in_rdf = iri.strip_prefix(crate::rdf::vocab::rdf::NAMESPACE);
-    iri.starts_with(crate::rdf::xsd::NAMESPACE)
-        || matches!(in_rdf, Some("langString" | "dirLangString" | "HTML" | "XMLLiteral" | "JSON"))
-}

@@ -1,6 +1,6 @@
 use oxrdf::{Literal, NamedNode};
 
-use super::{NESTING_LIMIT, is_datatype, parameters};
+use super::grammar::{is_datatype, parameters};
 use crate::input::{Input, Result, count_lines, nearest};
 use crate::named::Named;
 use crate::rdf::lexer::Lexer;
@@ -8,6 +8,8 @@ use crate::rdf::read::{Document, Loader, ReadOptions};
 use crate::rdf::vocab::{owl, rdf, rdfs, sh};
 use crate::rdf::write::{self, GraphBuilder, Object, path_object};
 use crate::rdf::{NodeKind, Path, Position, Prefixes, Scope, TermId};
+
+const NESTING_LIMIT: usize = 200;
 
 pub(crate) fn read(loader: &mut Loader<'_>, input: Input, options: &ReadOptions) -> Result<Document> {
     input.expect_text("SHACL Compact Syntax")?;

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{is_datatype, parameters};
+use super::grammar::{is_datatype, parameters};
 use crate::rdf::vocab::{owl, rdf, rdfs, sh};
 use crate::rdf::write::turtle_term;
 use crate::rdf::{Edge, Graph, Kind, TermId};
