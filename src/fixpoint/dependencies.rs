@@ -9,6 +9,7 @@ const DEEPEST_CALLS: usize = 40;
 /// A shared shape that stands for more inline evaluations than this has its verdicts stored.
 const HEAVIEST_INLINE: usize = 128;
 
+/// What the verdict on one shape depends on.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Dependencies {
     pub references: Vec<Reference>,
@@ -16,6 +17,7 @@ pub(crate) struct Dependencies {
     pub reads_triples: bool,
 }
 
+/// One shape's use of another.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reference {
     pub shape: ShapeId,
@@ -25,16 +27,25 @@ pub(crate) struct Reference {
     pub is_negative: bool,
 }
 
+/// How the solver finds the verdicts of a shape.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
+    /// Evaluated on the call stack, every time that it is asked.
     Inline,
     /// Evaluated on the call stack, once for each node.
     Stored,
+    /// Settled by a search on the heap, because it may lead back to itself or very far.
     Searched,
 }
 
-/// The sets of mutually recursive shapes, those referred to first, and each shape's set.
-fn components(dependencies: &[Dependencies]) -> (Vec<Vec<usize>>, Vec<usize>) {
+/// The strongly connected components of the references, which are the sets of mutually recursive shapes.
+struct Components {
+    /// The shapes of each component. Components that are referred to come first.
+    members: Vec<Vec<usize>>,
+    component_of: Vec<usize>,
+}
+
+fn components(dependencies: &[Dependencies]) -> Components {
     let mut graph = DiGraph::<(), ()>::new();
     for _ in dependencies {
         graph.add_node(());
@@ -48,14 +59,16 @@ fn components(dependencies: &[Dependencies]) -> (Vec<Vec<usize>>, Vec<usize>) {
         .collect();
     let mut component_of = vec![0; dependencies.len()];
     for (number, members) in components.iter().enumerate() {
-        members.iter().for_each(|member| component_of[*member] = number);
+        for member in members {
+            component_of[*member] = number;
+        }
     }
-    (components, component_of)
+    Components { members: components, component_of }
 }
 
 /// A shape that has one of the references that `is_wanted` picks, and that this reference leads back to.
 fn in_cycle(dependencies: &[Dependencies], is_wanted: impl Fn(&Reference) -> bool) -> Option<ShapeId> {
-    let (_, component_of) = components(dependencies);
+    let component_of = components(dependencies).component_of;
     let closes_cycle =
         |from: usize, to: &Reference| is_wanted(to) && component_of[to.shape as usize] == component_of[from];
     (0..dependencies.len())
@@ -80,25 +93,31 @@ pub(crate) fn cycle_without_hops(dependencies: &[Dependencies]) -> Option<ShapeI
 /// What evaluating a shape involves, as its referrers see it.
 #[derive(Clone, Copy, Default)]
 struct Cost {
+    /// How deep the calls nest.
     depth: usize,
+    /// The number of inline evaluations.
     weight: usize,
     reads_triples: bool,
     reaches_search: bool,
 }
 
+/// Chooses the mode of each shape, after those of the shapes that it refers to.
 pub(super) fn modes(dependencies: &[Dependencies]) -> Vec<Mode> {
-    let (mut referrers, mut is_hopped_to) = (vec![0_usize; dependencies.len()], vec![false; dependencies.len()]);
+    let mut referrers = vec![0_usize; dependencies.len()];
+    let mut is_hopped_to = vec![false; dependencies.len()];
     for reference in dependencies.iter().flat_map(|dependencies| &dependencies.references) {
         referrers[reference.shape as usize] += 1;
         is_hopped_to[reference.shape as usize] |= reference.is_hop;
     }
     // Until its turn comes a shape counts as searched, which is how the rest of its cycle has to see it.
     let searched = Cost { depth: 0, weight: 0, reads_triples: true, reaches_search: true };
-    let (mut modes, mut costs) = (vec![Mode::Searched; dependencies.len()], vec![searched; dependencies.len()]);
-    let (components, component_of) = components(dependencies);
-    for shape in components.into_iter().flatten() {
+    let mut modes = vec![Mode::Searched; dependencies.len()];
+    let mut costs = vec![searched; dependencies.len()];
+    let Components { members, component_of } = components(dependencies);
+    for shape in members.into_iter().flatten() {
         let referred = || dependencies[shape].references.iter().map(|reference| reference.shape as usize);
-        // Every cycle needs a searched shape: one that is hopped to, or else one that refers to its like.
+        // Every cycle needs a searched shape: one that is hopped to, or else one that refers to
+        // another member of the cycle that is not hopped to either.
         let mut in_cycle = referred().filter(|other| component_of[*other] == component_of[shape]).peekable();
         if in_cycle.peek().is_some() && (is_hopped_to[shape] || in_cycle.any(|other| !is_hopped_to[other])) {
             continue;
@@ -112,12 +131,16 @@ pub(super) fn modes(dependencies: &[Dependencies]) -> Vec<Mode> {
         });
         let is_asked_often =
             is_hopped_to[shape] && cost.reads_triples || referrers[shape] > 1 && cost.weight > HEAVIEST_INLINE;
-        (modes[shape], costs[shape]) = match is_asked_often {
-            _ if cost.depth > DEEPEST_CALLS => continue,
-            true if cost.reaches_search => continue,
-            true => (Mode::Stored, Cost { weight: 1, ..cost }),
-            false => (Mode::Inline, cost),
-        };
+        if cost.depth > DEEPEST_CALLS || is_asked_often && cost.reaches_search {
+            continue;
+        }
+        if is_asked_often {
+            modes[shape] = Mode::Stored;
+            costs[shape] = Cost { weight: 1, ..cost };
+        } else {
+            modes[shape] = Mode::Inline;
+            costs[shape] = cost;
+        }
     }
     modes
 }

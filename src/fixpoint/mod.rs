@@ -1,7 +1,13 @@
 //! Decides whether nodes conform to shapes that refer to each other, for every schema language.
 //!
-//! Recursion means the greatest fixpoint. The pairs that a question depends on are explored with a stack on the
-//! heap, and each cycle among them is settled as a whole, so no stored verdict rests on an assumption.
+//! Recursion means the greatest fixpoint: a pair of node and shape holds unless something refutes it. An engine
+//! implements [`Evaluator`], which checks one pair and asks the [`Solver`] about the pairs that it refers to. Most
+//! shapes are in no cycle, and are evaluated on the call stack. For the others, `search` explores the pairs that a
+//! question depends on with a stack on the heap, and settles each cycle among them as a whole: it assumes that all of
+//! its pairs hold, and refutes those that then fail until nothing changes.
+//!
+//! Two things must stay true. No stored verdict rests on an assumption, so verdicts are final and threads can share
+//! them. And the depth of the call stack depends on the schema alone, never on the data.
 
 mod dependencies;
 mod evaluator;

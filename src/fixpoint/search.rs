@@ -10,6 +10,7 @@ use super::pair::Pair;
 use super::truth::Truth;
 use super::verdicts::Verdicts;
 
+/// A search with more open visits than this waits for any other large one to end.
 const LARGE_SEARCH: usize = 4096;
 
 /// What the searches of all threads have in common.
@@ -29,6 +30,7 @@ impl SharedState {
     }
 }
 
+/// A pair whose verdict depends on questions that are still open.
 struct Visit {
     pair: Pair,
     /// The earliest visit still open that this one leads to.
@@ -37,11 +39,14 @@ struct Visit {
     first_question: usize,
 }
 
+/// The state of one depth-first search.
 struct Search<'a, R> {
     shared: &'a SharedState,
     evaluator: &'a R,
     visits: Vec<Visit>,
+    /// The recursive pairs that the visits asked about, in the order of the visits.
     questions: Vec<Pair>,
+    /// The number of the visit of each pair whose cycle is not settled yet.
     open: HashMap<Pair, u32>,
     /// The way down from the root: a visit, and the questions that it has yet to follow.
     trail: Vec<(usize, Range<usize>)>,
@@ -57,7 +62,7 @@ pub(super) fn settle(shared: &SharedState, evaluator: &impl Evaluator, root: Pai
         open: HashMap::new(),
         trail: Vec::new(),
     };
-    let mut turn = None;
+    let mut large_search_guard = None;
     search.enter(root);
     while let Some((visit, unfollowed)) = search.trail.last_mut() {
         let visit = *visit;
@@ -69,19 +74,21 @@ pub(super) fn settle(shared: &SharedState, evaluator: &impl Evaluator, root: Pai
                 None => {}
             },
         }
-        if turn.is_none() && search.visits.len() > LARGE_SEARCH {
-            turn = Some(shared.large_search.lock());
+        if large_search_guard.is_none() && search.visits.len() > LARGE_SEARCH {
+            large_search_guard = Some(shared.large_search.lock());
         }
     }
 }
 
 impl<R: Evaluator> Search<'_, R> {
+    /// Evaluates a pair, and opens a visit unless that already gives a verdict.
     fn enter(&mut self, pair: Pair) {
         let first_question = self.questions.len();
         let truth = self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut self.questions));
         if truth != Truth::Unknown {
             self.questions.truncate(first_question);
-            return self.shared.verdicts.record(pair, truth);
+            self.shared.verdicts.record(pair, truth);
+            return;
         }
         let number = self.visits.len();
         self.visits.push(Visit { pair, earliest: number as u32, first_question });
@@ -98,20 +105,26 @@ impl<R: Evaluator> Search<'_, R> {
         self.shared.verdicts.get(pair).is_some()
     }
 
+    /// Ends a visit whose questions have all been followed. If it is the first of its cycle, that settles the cycle.
     fn leave(&mut self, visit: usize) {
         self.trail.pop();
         let Visit { pair, earliest, first_question } = self.visits[visit];
         if self.questions_of(visit).iter().any(|asked| self.is_settled(*asked)) {
-            self.shared.verdicts.record(pair, self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut Vec::new())));
+            // The answers that have come in may be enough to decide it.
+            let truth = self.evaluator.evaluate(pair, &mut Recursion::Explore(&mut Vec::new()));
+            self.shared.verdicts.record(pair, truth);
         }
         if let Some((parent, _)) = self.trail.last() {
             self.visits[*parent].earliest = self.visits[*parent].earliest.min(earliest);
         }
         if earliest as usize == visit {
             self.settle_cycle(visit);
-            match visit {
-                0 => self.open.clear(),
-                _ => self.visits[visit..].iter().for_each(|closed| _ = self.open.remove(&closed.pair)),
+            if visit == 0 {
+                self.open.clear();
+            } else {
+                for closed in &self.visits[visit..] {
+                    self.open.remove(&closed.pair);
+                }
             }
             self.visits.truncate(visit);
             self.questions.truncate(first_question);
@@ -124,7 +137,9 @@ impl<R: Evaluator> Search<'_, R> {
         let holds = |pair: Pair, refuted: &HashSet<Pair>| {
             self.evaluator.evaluate(pair, &mut Recursion::Assume(refuted)) == Truth::True
         };
-        let (mut refuted, mut askers) = (HashSet::new(), Vec::new());
+        let mut refuted = HashSet::new();
+        // Each question with the pair that asked it, sorted. Most cycles refute nothing and never need it.
+        let mut askers = Vec::new();
         let mut doubted: Vec<Pair> = unsettled().map(|visit| self.visits[visit].pair).collect();
         while !doubted.is_empty() {
             doubted.retain(|pair| !refuted.contains(pair) && !holds(*pair, &refuted));

@@ -1,6 +1,6 @@
 //! Three-valued logic, for answers that depend on a verdict that is not there yet.
 
-/// Kleene's logic: "and" is the minimum, "or" the maximum.
+/// A truth value of Kleene's logic, in which "and" is the minimum and "or" the maximum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Truth {
     False,
@@ -24,7 +24,7 @@ impl std::ops::Not for Truth {
 }
 
 impl Truth {
-    /// Stops at the first that is false.
+    /// The conjunction. It stops at the first that is false.
     #[inline]
     pub fn all(truths: impl Iterator<Item = Self>) -> Self {
         let mut all = Self::True;
@@ -37,7 +37,7 @@ impl Truth {
         all
     }
 
-    /// Stops at the first that is true.
+    /// The disjunction. It stops at the first that is true.
     #[inline]
     pub fn any(truths: impl Iterator<Item = Self>) -> Self {
         !Self::all(truths.map(|truth| !truth))
@@ -45,9 +45,12 @@ impl Truth {
 
     /// Whether the number of true ones is in `range`.
     pub fn count_within(range: std::ops::RangeInclusive<usize>, truths: impl Iterator<Item = Self>) -> Self {
-        let (least, most) = truths.fold((0, 0), |(least, most), truth| {
-            (least + usize::from(truth == Self::True), most + usize::from(truth != Self::False))
-        });
+        let mut least = 0;
+        let mut most = 0;
+        for truth in truths {
+            least += usize::from(truth == Self::True);
+            most += usize::from(truth != Self::False);
+        }
         match range.contains(&least) && range.contains(&most) {
             true => Self::True,
             false if most < *range.start() || least > *range.end() || least == most => Self::False,

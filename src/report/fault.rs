@@ -34,6 +34,7 @@ pub(crate) struct Rule {
     pub is_summary: bool,
 }
 
+/// One thing that is wrong with a focus node. SHACL calls it a validation result.
 #[derive(Clone, Debug)]
 pub(crate) struct Fault {
     pub rule: Arc<Rule>,
@@ -50,7 +51,8 @@ pub(crate) struct Fault {
     pub computed: Option<Box<QueryValues>>,
 }
 
-/// What a query gave. It stands in for the value, the path and the messages, and the graph may lack its terms.
+/// The value, path and messages that a SPARQL constraint gave for a fault. They replace the fault's own, and the graph
+/// may lack their terms.
 #[derive(Clone, Debug)]
 pub(crate) struct QueryValues {
     pub value: Option<Term>,
@@ -84,11 +86,10 @@ impl Fault {
     }
 
     pub(super) fn path(&self) -> Option<Cow<'_, Path>> {
-        self.predicate.map(|predicate| Cow::Owned(Path::Predicate(predicate))).or(self
-            .rule
-            .path
-            .as_ref()
-            .map(Cow::Borrowed))
+        match self.predicate {
+            Some(predicate) => Some(Cow::Owned(Path::Predicate(predicate))),
+            None => self.rule.path.as_ref().map(Cow::Borrowed),
+        }
     }
 
     pub(super) fn expected_and_found(&self) -> String {
@@ -138,7 +139,9 @@ impl Fault {
     pub(super) fn narrative(&self, names: Names<'_>) -> String {
         fn add(text: &mut String, fault: &Fault, depth: usize, names: Names<'_>) {
             *text += &fault.headline(names);
-            text.extend(fault.authors_message().map(|message| format!(" ({message})")));
+            if let Some(message) = fault.authors_message() {
+                *text += &format!(" ({message})");
+            }
             for detail in &fault.details {
                 *text += &format!("\n{:depth$}- ", "");
                 add(text, detail, depth + 2, names);
@@ -156,9 +159,32 @@ impl Fault {
 }
 
 impl Rule {
-    /// `sh:minCount in ex:Person "name"`.
+    /// Names the rule for a reader, as in `sh:minCount in ex:Person "name"`.
     pub fn title(&self) -> String {
         let name = self.name.as_ref().map_or(String::new(), |name| format!(" \"{name}\""));
         format!("{} in {}{name}", self.constraint_label, self.shape_label)
+    }
+}
+
+#[cfg(test)]
+impl Fault {
+    /// A violation of a rule that says nothing in particular.
+    pub(super) fn example(focus: TermId) -> Self {
+        let rule = Rule {
+            shape: None,
+            shape_label: "START".into(),
+            name: None,
+            path: None,
+            constraint: "urn:constraint".into(),
+            constraint_label: "constraint".into(),
+            source: None,
+            severity: Severity::Violation,
+            severity_iri: crate::rdf::vocab::sh::VIOLATION,
+            expected: "something".into(),
+            messages: Vec::new(),
+            position: Position::UNKNOWN,
+            is_summary: false,
+        };
+        Self::new(Arc::new(rule), focus, "nothing".into(), Position::UNKNOWN)
     }
 }

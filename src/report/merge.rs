@@ -25,7 +25,7 @@ pub(crate) struct Merger {
     records: Vec<Record<'static>>,
     /// A node, its shape, and whether it holds.
     verdicts: Vec<(String, String, bool)>,
-    measures: Vec<ShapeStatistics>,
+    statistics: Vec<ShapeStatistics>,
     prefixes: Prefixes,
     pub checked: usize,
     pub is_truncated: bool,
@@ -75,7 +75,7 @@ impl Merger {
                 .iter()
                 .map(|verdict| (spell(verdict.node), verdict.shape.map_or("START".into(), spell), verdict.holds)),
         );
-        self.measures.extend(results.measures);
+        self.statistics.extend(results.statistics);
         self.checked += results.checked;
         self.is_truncated |= results.stopped_early;
     }
@@ -161,7 +161,7 @@ impl Merger {
             faults,
             stopped_early: self.is_truncated,
             verdicts,
-            measures: self.measures,
+            statistics: self.statistics,
         };
         let graph = Graph::new(builder.terms, origins, Prefixes::default(), Vec::new());
         Ok(Section {

@@ -7,6 +7,7 @@ use super::section::Section;
 use crate::input::{NotChecked, Skipped};
 use crate::rdf::{Graph, Names, Prefixes};
 
+/// Everything that a run found, in a form that all formats are written from.
 pub(crate) struct Report {
     pub(super) sections: Vec<Section>,
     /// For each section, whether it passes. This is decided before faults are cut off.
@@ -24,8 +25,14 @@ pub(crate) struct Report {
 }
 
 impl Report {
-    pub fn new(mut sections: Vec<Section>, unread: usize, policy: Policy, mut baseline: Option<Baseline>) -> Self {
-        let known = sections.iter_mut().filter_map(|section| Some(baseline.as_mut()?.discount(section))).sum();
+    /// Takes out the faults that the baseline knows, judges each section, and then applies `--max-results`.
+    pub fn new(mut sections: Vec<Section>, unread: usize, policy: Policy, baseline: Option<Baseline>) -> Self {
+        let mut known = 0;
+        if let Some(mut baseline) = baseline {
+            for section in &mut sections {
+                known += baseline.discount(section);
+            }
+        }
         let passes = |Section { results, verdict, .. }: &Section| {
             let lacks_targets = policy.require_targets && results.checked == 0;
             !lacks_targets && verdict.unwrap_or_else(|| !results.faults.iter().any(|fault| policy.fails(fault)))
@@ -63,20 +70,23 @@ impl Report {
         &self.skipped
     }
 
-    /// On one graph, under the default policy.
+    /// A report on one graph, under the default policy.
     pub fn of(results: Results, graph: Graph, prefixes: Prefixes) -> Self {
         Self::new(vec![Section::new(None, results, graph, prefixes)], 0, Policy::default(), None)
     }
 
-    /// Keeps the faults that fail the run before the others.
+    /// Cuts the faults down to `most`. Those that fail the run are the first to be kept.
     fn truncate(&mut self, most: usize) {
         self.is_truncated |= self.faults().count() > most;
         let failing = self.faults().filter(|(fault, _)| self.policy.fails(fault)).count().min(most);
-        let mut room = [most - failing, failing];
+        let mut room_for_failing = failing;
+        let mut room_for_others = most - failing;
         for section in &mut self.sections {
             section.results.faults.retain(|fault| {
-                let room = &mut room[usize::from(self.policy.fails(fault))];
-                room.checked_sub(1).map(|left| *room = left).is_some()
+                let room = if self.policy.fails(fault) { &mut room_for_failing } else { &mut room_for_others };
+                let is_kept = *room > 0;
+                *room = room.saturating_sub(1);
+                is_kept
             });
         }
     }

@@ -14,6 +14,7 @@ use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Graph, Names, Position, TermCheck, TermId};
 
+/// What makes a run fail, and how much it is to report.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Policy {
     /// The least severity that fails the run.
@@ -33,6 +34,7 @@ impl Policy {
     }
 }
 
+/// What checking the targets in one graph gave.
 #[derive(Debug, Default)]
 pub(crate) struct Results {
     /// The pairs of node and shape that were targeted.
@@ -42,9 +44,10 @@ pub(crate) struct Results {
     pub stopped_early: bool,
     /// These two are empty unless the policy asks for them.
     pub verdicts: Vec<Verdict>,
-    pub measures: Vec<ShapeStatistics>,
+    pub statistics: Vec<ShapeStatistics>,
 }
 
+/// Whether one targeted node conforms to its shape.
 #[derive(Debug)]
 pub(crate) struct Verdict {
     pub node: TermId,
@@ -61,6 +64,7 @@ pub(crate) struct ShapeStatistics {
     pub time: Duration,
 }
 
+/// A pair that a target declaration or a shape map asks to have checked.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Target {
     pub pair: Pair,
@@ -107,6 +111,7 @@ impl FirstError {
         self.0.get().cloned()
     }
 
+    /// Whether the node passes the check. If a pattern gives up on it, that is noted as an error and it fails.
     #[inline]
     pub fn admits(&self, check: &TermCheck, node: TermId, names: Names<'_>) -> bool {
         check.admits(&names.graph.terms, node).unwrap_or_else(|pattern| {
@@ -116,57 +121,94 @@ impl FirstError {
     }
 }
 
+/// The [`ShapeStatistics`] of one shape, while threads add to them.
+#[derive(Default)]
+struct Counters {
+    nodes: AtomicU64,
+    faults: AtomicU64,
+    nanoseconds: AtomicU64,
+}
+
+impl Counters {
+    fn add_node(&self, faults: usize, time: Duration) {
+        self.nodes.fetch_add(1, Relaxed);
+        self.faults.fetch_add(faults as u64, Relaxed);
+        self.nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
+    }
+
+    fn into_statistics(self, shape: String) -> ShapeStatistics {
+        let time = Duration::from_nanos(self.nanoseconds.into_inner());
+        ShapeStatistics { shape, nodes: self.nodes.into_inner(), faults: self.faults.into_inner(), time }
+    }
+}
+
+/// Checks the targets, or with `--max-results` as many of them as it takes to find that many faults.
 pub(crate) fn run(checker: &dyn Checker, targets: &[Target], policy: Policy) -> Result<Results> {
-    const SMALLEST_TASK: usize = 16;
-    let measured = targets.iter().take_while(|_| policy.measures_shapes);
-    let counters: IndexMap<ShapeId, [AtomicU64; 3]> =
-        measured.map(|target| (target.pair.shape, Default::default())).collect();
+    let mut counters: IndexMap<ShapeId, Counters> = IndexMap::new();
+    if policy.measures_shapes {
+        for target in targets {
+            counters.entry(target.pair.shape).or_default();
+        }
+    }
     let faults_of = |target: &Target| {
         let start = policy.measures_shapes.then(Instant::now);
         let faults = if checker.holds(target.pair) { Vec::new() } else { checker.faults(*target) };
         if let Some(start) = start {
-            let amounts = [1, faults.len() as u64, start.elapsed().as_nanos() as u64];
-            counters[&target.pair.shape]
-                .iter()
-                .zip(amounts)
-                .for_each(|(counter, amount)| _ = counter.fetch_add(amount, Relaxed));
+            counters[&target.pair.shape].add_node(faults.len(), start.elapsed());
         }
         faults
     };
-    let (mut faults, mut has_failed, mut unchecked) = (Vec::new(), false, targets);
+    let mut faults = Vec::new();
+    let mut has_failed = false;
+    let mut unchecked = targets;
     // With a limit, the work goes in growing waves, whose bounds do not depend on the threads.
     let mut wave_size = if policy.max_results.is_some() { 1024 } else { usize::MAX };
     // Stopping before a fault that fails the run could pass bad data.
     while !(unchecked.is_empty() || has_failed && policy.max_results.is_some_and(|most| faults.len() >= most)) {
         let (wave, rest) = unchecked.split_at(wave_size.min(unchecked.len()));
         let before = faults.len();
-        if checker.allows_threads() && wave.len() > 2 * SMALLEST_TASK {
-            let tasks = wave.par_chunks(SMALLEST_TASK).with_max_len(256);
-            let warmed = tasks.inspect(|task| checker.graph().warm(task.iter().map(|target| target.pair.node)));
-            faults.par_extend(warmed.flat_map_iter(|task| task.iter().flat_map(faults_of)));
-        } else {
-            faults.extend(wave.iter().flat_map(faults_of));
-        }
+        check_wave(checker, wave, &faults_of, &mut faults);
         has_failed |= faults[before..].iter().any(|fault| policy.fails(fault));
-        (unchecked, wave_size) = (rest, wave_size.saturating_mul(2));
+        unchecked = rest;
+        wave_size = wave_size.saturating_mul(2);
     }
     if !faults.is_sorted_by_key(|fault| fault.position) {
         faults.sort_by_cached_key(|fault| fault.position);
     }
+    let done = &targets[..targets.len() - unchecked.len()];
+    let verdicts = if policy.lists_verdicts { verdicts(checker, done) } else { Vec::new() };
+    let statistics =
+        counters.into_iter().map(|(shape, counters)| counters.into_statistics(checker.shape_name(shape))).collect();
+    if let Some(error) = checker.failure() {
+        return Err(error);
+    }
+    Ok(Results { checked: targets.len(), faults, stopped_early: !unchecked.is_empty(), verdicts, statistics })
+}
+
+/// Appends the faults of `wave` in its order, using threads if that is allowed and worthwhile.
+fn check_wave(
+    checker: &dyn Checker,
+    wave: &[Target],
+    faults_of: &(impl Fn(&Target) -> Vec<Fault> + Sync),
+    faults: &mut Vec<Fault>,
+) {
+    const SMALLEST_TASK: usize = 16;
+    if checker.allows_threads() && wave.len() > 2 * SMALLEST_TASK {
+        let tasks = wave.par_chunks(SMALLEST_TASK).with_max_len(256);
+        faults.par_extend(tasks.flat_map_iter(|task| {
+            checker.graph().warm(task.iter().map(|target| target.pair.node));
+            task.iter().flat_map(faults_of)
+        }));
+    } else {
+        faults.extend(wave.iter().flat_map(faults_of));
+    }
+}
+
+fn verdicts(checker: &dyn Checker, targets: &[Target]) -> Vec<Verdict> {
     let verdict = |Target { pair, .. }: &Target| Verdict {
         node: pair.node,
         shape: checker.shape_term(pair.shape),
         holds: checker.holds(*pair),
     };
-    let verdicts =
-        targets[..targets.len() - unchecked.len()].iter().take_while(|_| policy.lists_verdicts).map(verdict).collect();
-    let measure = |(shape, counters): (ShapeId, [AtomicU64; 3])| {
-        let [nodes, faults, nanoseconds] = counters.map(AtomicU64::into_inner);
-        ShapeStatistics { shape: checker.shape_name(shape), nodes, faults, time: Duration::from_nanos(nanoseconds) }
-    };
-    let measures = counters.into_iter().map(measure).collect();
-    checker.failure().map_or(
-        Ok(Results { checked: targets.len(), faults, stopped_early: !unchecked.is_empty(), verdicts, measures }),
-        Err,
-    )
+    targets.iter().map(verdict).collect()
 }

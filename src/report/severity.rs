@@ -3,6 +3,7 @@
 use crate::named::named_enum;
 
 named_enum! {
+    /// The severities of SHACL, from the mildest to the gravest.
     #[derive(PartialOrd, Ord, Default)]
     Severity {
         #[default]

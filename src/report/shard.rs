@@ -36,3 +36,31 @@ impl Shard {
         end(self.number - 1)..end(self.number)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn thirds() -> [Shard; 3] {
+        ["1/3", "2/3", "3/3"].map(|text| text.parse().unwrap())
+    }
+
+    #[test]
+    fn the_number_is_from_one_to_the_count() {
+        for text in ["0/3", "4/3", "1/0", "1", "a/b"] {
+            assert!(text.parse::<Shard>().is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn each_node_is_in_exactly_one_shard() {
+        for name in (0..100).map(|number| format!("<urn:node:{number}>")) {
+            assert_eq!(thirds().iter().filter(|shard| shard.has(&name)).count(), 1);
+        }
+    }
+
+    #[test]
+    fn the_ranges_leave_no_gap() {
+        assert_eq!(thirds().map(|shard| shard.of(10)), [0..3, 3..6, 6..10]);
+    }
+}

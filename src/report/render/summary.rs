@@ -65,7 +65,7 @@ impl Report {
     /// A table of the measured shapes, the slowest first.
     pub fn statistics(&self) -> Vec<String> {
         let mut sums: IndexMap<&str, ShapeStatistics> = IndexMap::new();
-        for measure in self.sections.iter().flat_map(|section| &section.results.measures) {
+        for measure in self.sections.iter().flat_map(|section| &section.results.statistics) {
             let sum = sums.entry(&measure.shape).or_default();
             (sum.nodes, sum.faults, sum.time) =
                 (sum.nodes + measure.nodes, sum.faults + measure.faults, sum.time + measure.time);
