@@ -1,10 +1,11 @@
 //! Why a schema and the data may have missed each other.
 
 use crate::input::{Diagnostic, nearest};
-use crate::rdf::{Dictionary, Names, TermId};
+use crate::rdf::{Dictionary, Names, TermId, local_name};
 
+/// The namespace and the local name.
 fn split(iri: &str) -> (&str, &str) {
-    iri.split_at(iri.rfind(['/', '#', ':']).map_or(0, |at| at + 1))
+    iri.split_at(iri.len() - local_name(iri).len())
 }
 
 /// A sentence about the IRI among `present` that one of `wanted` was most likely meant to be.
@@ -18,25 +19,22 @@ pub(crate) fn likely_meant(
     present.sort_unstable();
     present.truncate(MOST_COMPARED);
     let without_scheme = |iri: &'_ str| iri.split_once(':').map(|(_, rest)| rest.to_owned());
+    let by_scheme = |iri: &str| {
+        present
+            .iter()
+            .position(|other| local_name(other) == local_name(iri) && without_scheme(other) == without_scheme(iri))
+    };
+    let by_namespace = |iri: &str| present.iter().position(|other| local_name(other) == local_name(iri));
+    let by_spelling = |iri: &str| {
+        let (namespace, local) = split(iri);
+        let near = nearest(local, present.iter().filter_map(|other| other.strip_prefix(namespace)))?;
+        present.iter().position(|other| other.strip_prefix(namespace) == Some(near))
+    };
     type Finder<'a> = &'a dyn Fn(&str) -> Option<usize>;
     let finders: [(Finder<'_>, &str); 3] = [
-        (
-            &|iri| {
-                present
-                    .iter()
-                    .position(|other| split(other).1 == split(iri).1 && without_scheme(other) == without_scheme(iri))
-            },
-            "http and https make different IRIs",
-        ),
-        (&|iri| present.iter().position(|other| split(other).1 == split(iri).1), "the namespaces differ"),
-        (
-            &|iri| {
-                let (namespace, local) = split(iri);
-                let near = nearest(local, present.iter().filter_map(|other| other.strip_prefix(namespace)))?;
-                present.iter().position(|other| other.strip_prefix(namespace) == Some(near))
-            },
-            "the spelling differs",
-        ),
+        (&by_scheme, "http and https make different IRIs"),
+        (&by_namespace, "the namespaces differ"),
+        (&by_spelling, "the spelling differs"),
     ];
     finders.iter().find_map(|(find, difference)| {
         let mut wanted =

@@ -8,7 +8,7 @@ use oxrdf::{Literal, Term};
 use serde::Deserialize;
 
 use super::fault::{Fault, Rule};
-use super::record::{Location as Spot, Record, SkippedRecord};
+use super::record::{Record, RecordLocation, SkippedRecord};
 use super::run::{Results, ShapeStatistics, Verdict};
 use super::section::Section;
 use super::severity::Severity;
@@ -20,25 +20,34 @@ use crate::rdf::lexer::Lexer;
 use crate::rdf::vocab::sh;
 use crate::rdf::{Dictionary, Graph, Names, Origins, Path, Position, Prefixes, Scope, TermId};
 
+/// Collects the results of an endpoint's batches, or the reports of shards, into one section.
 #[derive(Default)]
 pub(crate) struct Merger {
     records: Vec<Record<'static>>,
-    /// A node, its shape, and whether it holds.
-    verdicts: Vec<(String, String, bool)>,
+    verdicts: Vec<VerdictRecord>,
     statistics: Vec<ShapeStatistics>,
     prefixes: Prefixes,
     pub checked: usize,
     pub is_truncated: bool,
     conforms: bool,
     triples: usize,
-    /// That of each report that was read.
+    /// The shard of each report that was read.
     shards: Vec<Option<Shard>>,
     skipped: Vec<Skipped>,
     was_strict: bool,
 }
 
+/// A [`Verdict`] with its terms in N-Triples syntax.
+#[derive(PartialEq)]
+struct VerdictRecord {
+    node: String,
+    shape: String,
+    holds: bool,
+}
+
+/// The fields of a JSON report that merging reads.
 #[derive(Deserialize)]
-struct Written {
+struct JsonReport {
     conforms: bool,
     checked: usize,
     #[serde(default)]
@@ -69,26 +78,27 @@ impl Merger {
     pub fn add(&mut self, results: Results, names: Names<'_>) {
         let spell = |term: TermId| names.graph.terms.term(term).to_string();
         self.records.extend(results.faults.iter().map(|fault| Record::new(fault, names).into_owned()));
-        self.verdicts.extend(
-            results
-                .verdicts
-                .iter()
-                .map(|verdict| (spell(verdict.node), verdict.shape.map_or("START".into(), spell), verdict.holds)),
-        );
+        self.verdicts.extend(results.verdicts.iter().map(|verdict| VerdictRecord {
+            node: spell(verdict.node),
+            shape: verdict.shape.map_or("START".into(), spell),
+            holds: verdict.holds,
+        }));
         self.statistics.extend(results.statistics);
         self.checked += results.checked;
         self.is_truncated |= results.stopped_early;
     }
 
-    /// One JSON report, or several after one another.
+    /// Adds a JSON report, or several that follow one another in the input.
     pub fn read(&mut self, input: Input) -> Result<()> {
         input.expect_text("a JSON report")?;
-        let (name, text, before) = (input.name.clone(), input.into_text()?, self.shards.len());
+        let name = input.name.clone();
+        let text = input.into_text()?;
+        let before = self.shards.len();
         let invalid = |cause: &dyn std::fmt::Display| {
             Diagnostic::new(format!("{name} is not a JSON report of shapekit: {cause}"))
                 .help("make one with `validate -r json`")
         };
-        for report in serde_json::Deserializer::from_str(&text).into_iter::<Written>() {
+        for report in serde_json::Deserializer::from_str(&text).into_iter::<JsonReport>() {
             let report = report.map_err(|error| invalid(&error).at(json::place_of_error(&name, &text, &error)))?;
             self.shards.push(report.shard.map(|shard| shard.parse()).transpose().map_err(|cause| invalid(&cause))?);
             self.prefixes
@@ -104,7 +114,7 @@ impl Merger {
         if self.shards.len() == before { Err(invalid(&"it is empty")) } else { Ok(()) }
     }
 
-    /// A missing shard could hold the only fault.
+    /// Fails unless each shard was read once, since a missing one could hold the only fault.
     fn require_every_shard(&self) -> Result<()> {
         let Some(count) = self.shards.iter().flatten().map(|shard| shard.count).max() else { return Ok(()) };
         let mut numbers: Vec<u64> = self
@@ -123,36 +133,45 @@ impl Merger {
         )))
     }
 
-    /// Unless it is judged anew from its results, it passes if all reports did.
+    /// The section for the reports that were read. Unless it is judged anew from its results, it passes if all reports
+    /// did.
     pub fn into_merged_section(mut self, is_judged_anew: bool) -> Result<Section> {
         self.require_every_shard()?;
-        let mut failing: Vec<_> =
-            self.records.iter().map(|record| (record.focus.clone(), record.shape.clone(), false)).collect();
+        let mut failing: Vec<_> = self
+            .records
+            .iter()
+            .map(|record| VerdictRecord { node: record.focus.clone(), shape: record.shape.clone(), holds: false })
+            .collect();
         failing.dedup();
         self.verdicts = failing;
         self.prefixes.fall_back_on(&Prefixes::standard());
-        let verdict = Some(self.conforms)
-            .filter(|conforms| !is_judged_anew || !conforms && (self.is_truncated || self.records.is_empty()));
+        // A report can fail for a reason that its results do not show, and judging them anew would miss that.
+        let has_hidden_failure = !self.conforms && (self.is_truncated || self.records.is_empty());
+        let verdict = (!is_judged_anew || has_hidden_failure).then_some(self.conforms);
         self.into_section(verdict)
     }
 
+    /// Turns the records back into faults, in the order of the data. A `verdict` overrides what the faults say.
     pub fn into_section(mut self, verdict: Option<bool>) -> Result<Section> {
         let order = |record: &Record<'_>| {
-            record.location.as_ref().map_or((String::new(), None, record.focus.clone()), |spot| {
-                (spot.file.to_string(), spot.line, String::new())
+            record.location.as_ref().map_or((String::new(), None, record.focus.clone()), |location| {
+                (location.file.to_string(), location.line, String::new())
             })
         };
         self.records.sort_by_cached_key(order);
         let mut lines = IndexMap::new();
-        self.records.iter().for_each(|record| count_lines(record, &mut lines));
-        let (mut origins, mut files) = (Origins::default(), HashMap::new());
+        for record in &self.records {
+            note_last_lines(record, &mut lines);
+        }
+        let mut origins = Origins::default();
+        let mut files = HashMap::new();
         for (file, lines) in lines {
             files.insert(file, origins.next_position());
             origins.add(if file == "<stdin>" { Location::Stdin } else { Location::from_argument(file) }, lines);
         }
-        let mut builder = Builder { terms: Dictionary::with_vocabulary(), files, rules: HashMap::new() };
+        let mut builder = FaultBuilder { terms: Dictionary::with_vocabulary(), files, rules: HashMap::new() };
         let faults = self.records.iter().map(|record| builder.fault(record, true)).collect::<Result<_>>()?;
-        let verdict_of = |(node, shape, holds): &(String, String, bool)| {
+        let verdict_of = |VerdictRecord { node, shape, holds }: &VerdictRecord| {
             Ok(Verdict { node: builder.term(node)?, shape: builder.shape(shape)?, holds: *holds })
         };
         let verdicts = self.verdicts.iter().map(verdict_of).collect::<Result<_>>()?;
@@ -174,40 +193,44 @@ impl Merger {
     }
 }
 
-fn count_lines<'a>(record: &'a Record<'_>, lines: &mut IndexMap<&'a str, u64>) {
-    for spot in record.location.iter().chain(&record.rule) {
-        let last = lines.entry(&spot.file).or_default();
-        *last = spot.line.unwrap_or(0).min(u32::MAX.into()).max(*last);
+/// Raises the last line of each file to the highest that the record mentions.
+fn note_last_lines<'a>(record: &'a Record<'_>, lines: &mut IndexMap<&'a str, u64>) {
+    for location in record.location.iter().chain(&record.rule) {
+        let last = lines.entry(&location.file).or_default();
+        *last = location.line.unwrap_or(0).min(u32::MAX.into()).max(*last);
     }
-    record.details.iter().for_each(|detail| count_lines(detail, lines));
+    for detail in &record.details {
+        note_last_lines(detail, lines);
+    }
 }
 
-struct Builder<'a> {
+/// Turns records back into faults, over a dictionary of their own.
+struct FaultBuilder<'a> {
     terms: Dictionary,
+    /// The position at which each file starts.
     files: HashMap<&'a str, Position>,
+    /// The rules that were built, by their content, so that faults share them.
     rules: HashMap<String, Arc<Rule>>,
 }
 
-impl Builder<'_> {
+impl FaultBuilder<'_> {
     fn term(&mut self, text: &str) -> Result<TermId> {
-        Ok(
-            match text
-                .parse::<Term>()
-                .map_err(|error| Diagnostic::new(format!("the report has {text}, which is not an RDF term: {error}")))?
-            {
-                Term::BlankNode(blank) => self.terms.intern_verbatim(blank.as_str()),
-                other => self.terms.intern_term(other.as_ref()),
-            },
-        )
+        let term = text
+            .parse::<Term>()
+            .map_err(|error| Diagnostic::new(format!("the report has {text}, which is not an RDF term: {error}")))?;
+        Ok(match term {
+            Term::BlankNode(blank) => self.terms.intern_verbatim(blank.as_str()),
+            other => self.terms.intern_term(other.as_ref()),
+        })
     }
 
     fn shape(&mut self, text: &str) -> Result<Option<TermId>> {
         (text != "START").then(|| self.term(text)).transpose()
     }
 
-    fn position(&self, spot: Option<&Spot<'_>>) -> Position {
-        spot.map_or(Position::UNKNOWN, |spot| {
-            self.files[&*spot.file].below(spot.line.unwrap_or(0).min(u32::MAX.into()))
+    fn position(&self, location: Option<&RecordLocation<'_>>) -> Position {
+        location.map_or(Position::UNKNOWN, |location| {
+            self.files[&*location.file].below(location.line.unwrap_or(0).min(u32::MAX.into()))
         })
     }
 

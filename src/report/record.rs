@@ -25,16 +25,17 @@ pub(super) struct Record<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub explanation: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub location: Option<Location<'a>>,
+    pub location: Option<RecordLocation<'a>>,
     /// Where the schema states the constraint.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub rule: Option<Location<'a>>,
+    pub rule: Option<RecordLocation<'a>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub details: Vec<Record<'a>>,
 }
 
+/// The place of a fault in the data, or of a rule in the schema. Only a rule has a title and a name.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Location<'a> {
+pub(super) struct RecordLocation<'a> {
     pub file: Cow<'a, str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub line: Option<u64>,
@@ -85,7 +86,7 @@ impl<'a> Record<'a> {
     pub fn new(fault: &'a Fault, names: Names<'a>) -> Self {
         let spell = |term: TermId| names.graph.terms.term(term).to_string();
         let locate = |position, title, name| {
-            names.graph.origins.file_and_line(position).map(|(file, line)| Location {
+            names.graph.origins.file_and_line(position).map(|(file, line)| RecordLocation {
                 file: file.into(),
                 line,
                 title,
@@ -93,7 +94,8 @@ impl<'a> Record<'a> {
             })
         };
         let principal = fault.principal();
-        let (rule, is_explained) = (&principal.rule, std::ptr::eq(fault, principal) && principal.messages().is_empty());
+        let rule = &principal.rule;
+        let is_explained = std::ptr::eq(fault, principal) && principal.messages().is_empty();
         Self {
             focus: spell(fault.focus),
             shape: fault.rule.shape.map_or("START".into(), spell),
@@ -114,16 +116,17 @@ impl<'a> Record<'a> {
     }
 
     pub fn into_owned(self) -> Record<'static> {
-        let owned = |spot: Location<'_>| Location {
-            file: spot.file.into_owned().into(),
-            line: spot.line,
-            title: spot.title,
-            name: spot.name,
+        let owned = |location: RecordLocation<'_>| RecordLocation {
+            file: location.file.into_owned().into(),
+            line: location.line,
+            title: location.title,
+            name: location.name,
         };
         let Self { focus, shape, path, value, constraint, severity, message, explanation, location, rule, details } =
             self;
-        let (location, rule, details) =
-            (location.map(owned), rule.map(owned), details.into_iter().map(Self::into_owned).collect());
+        let location = location.map(owned);
+        let rule = rule.map(owned);
+        let details = details.into_iter().map(Self::into_owned).collect();
         Record { focus, shape, path, value, constraint, severity, message, explanation, location, rule, details }
     }
 }

@@ -4,6 +4,7 @@ use crate::input::{counted, grouped, listed, nearest};
 use crate::rdf::{Aspect, Family, Kind, Names, NodeKind, Stem, TermCheck, TermId};
 
 impl Names<'_> {
+    /// Completes "expected …" for a check of a single term.
     pub fn expected_by(&self, check: &TermCheck) -> String {
         match check {
             TermCheck::Datatype(datatype) => format!("a literal of datatype {}", self.of(*datatype)),
@@ -49,6 +50,7 @@ impl Names<'_> {
         }
     }
 
+    /// Completes "found …" for a node that fails the check.
     pub fn found_for(&self, check: &TermCheck, node: TermId) -> String {
         match check {
             TermCheck::Datatype(_)

@@ -19,8 +19,9 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     for (fault, names) in report.faults() {
         let record = Record::new(fault, names);
         let (file, line) = record.location.as_ref().map_or(("", None), |location| (&*location.file, location.line));
-        let [path, value, line] =
-            [record.path, record.value, line.map(|line| line.to_string())].map(Option::unwrap_or_default);
+        let line = line.map_or(String::new(), |line| line.to_string());
+        let path = record.path.unwrap_or_default();
+        let value = record.value.unwrap_or_default();
         row([
             &record.severity,
             &record.focus,

@@ -35,11 +35,12 @@ fn place(file_and_line: Option<(String, Option<u64>)>) -> String {
     })
 }
 
-/// Keeps the text on its line, where it cannot start a command of its own.
+/// Escapes the message of a command, so that it stays on its line and cannot start a command of its own.
 fn data(text: &str) -> String {
     text.replace('%', "%25").split('\n').map(printable).collect::<Vec<_>>().join("%0A")
 }
 
+/// Escapes the value of a property, such as `file` or `title`.
 fn property(text: &str) -> String {
     data(text).replace(':', "%3A").replace(',', "%2C")
 }

@@ -18,7 +18,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     write!(out, "{before}{{\"results\":[")?;
     let mut rules = IndexSet::new();
     for (index, (fault, names)) in report.faults().enumerate() {
-        let (shown, rule) = (fault.sole_fault(), &fault.sole_fault().rule);
+        let shown = fault.sole_fault();
+        let rule = &shown.rule;
         let (number, _) = rules.insert_full((
             &fault.rule.shape_label,
             rule.severity.name(),
@@ -42,6 +43,12 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         .iter()
         .map(|entry| json!([entry.what, entry.why, entry.help, entry.place.as_ref().map(ToString::to_string)]))
         .collect();
-    let about = json!({ "conforms": report.conforms(), "verdict": report.verdict(), "totals": report.totals(), "skipped": skipped, "rules": Vec::from_iter(rules) });
+    let about = json!({
+        "conforms": report.conforms(),
+        "verdict": report.verdict(),
+        "totals": report.totals(),
+        "skipped": skipped,
+        "rules": Vec::from_iter(rules),
+    });
     write!(out, "],\"about\":{}}}{after}", embedded(about))
 }

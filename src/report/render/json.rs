@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use crate::report::Report;
 use crate::report::record::{Record, SkippedRecord};
+use crate::report::{Report, Section};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     write!(out, "{{\n  \"conforms\": {},\n  \"checked\": {},\n", report.conforms(), report.checked())?;
@@ -29,7 +29,10 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     }
     if report.sections.iter().any(|section| section.name.is_some()) {
         out.write_all(b"  \"files\": ")?;
-        let file = |(section, passes): (&crate::report::Section, &bool)| serde_json::json!({ "file": section.name, "conforms": *passes && !section.is_incomplete, "checked": section.results.checked });
+        let file = |(section, passes): (&Section, &bool)| {
+            let conforms = *passes && !section.is_incomplete;
+            serde_json::json!({ "file": section.name, "conforms": conforms, "checked": section.results.checked })
+        };
         write_array(out, report.sections.iter().zip(&report.passes).map(file))?;
         out.write_all(b",\n")?;
     }
@@ -42,12 +45,14 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
     out.write_all(b"\n}\n")
 }
 
-/// An item to a line.
+/// Writes a JSON array with one item to a line.
 pub(super) fn write_array(out: &mut dyn Write, items: impl Iterator<Item = impl Serialize>) -> io::Result<()> {
-    let (mut line, mut is_empty) = (Vec::new(), true);
+    let mut line = Vec::new();
+    let mut is_empty = true;
     for item in items {
         line.clear();
-        line.extend_from_slice(if std::mem::take(&mut is_empty) { b"[\n    " } else { b",\n    " });
+        line.extend_from_slice(if is_empty { b"[\n    " } else { b",\n    " });
+        is_empty = false;
         serde_json::to_writer(&mut line, &item)?;
         out.write_all(&line)?;
     }

@@ -9,22 +9,15 @@ use crate::named::Named;
 use crate::report::{Report, Section};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
-    // Cases and failures. A section without a failing result gets one case more, for its verdict.
-    let counts = |(section, passes): (&Section, &bool)| match section
-        .results
-        .faults
-        .iter()
-        .filter(|fault| report.policy.fails(fault))
-        .count()
-    {
-        0 => [section.results.faults.len() + 1, usize::from(!passes)],
-        failures => [section.results.faults.len(), failures],
-    };
     let sections = || report.sections.iter().zip(&report.passes);
-    let [tests, failures] = sections().map(counts).fold([0, 0], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
     let unchecked = UncheckedCases::of(report);
-    let tests = tests + report.skipped.len();
-    let failures = failures + unchecked.failures;
+    let mut tests = report.skipped.len();
+    let mut failures = unchecked.failures;
+    for (section, passes) in sections() {
+        let cases = SectionCases::of(report, section, *passes);
+        tests += cases.tests;
+        failures += cases.failures;
+    }
     writeln!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>")?;
     writeln!(
         out,
@@ -32,44 +25,66 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         report.unread + unchecked.errors
     )?;
     for (section, passes) in sections() {
-        let ([tests, failures], name, names) =
-            (counts((section, passes)), escaped(section.name.as_deref().unwrap_or("shapekit")), section.names());
-        writeln!(out, "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">")?;
-        for fault in &section.results.faults {
-            let (principal, text) = (fault.principal(), escaped(&fault.narrative(names)));
-            let place = place(file_and_line(fault.position, names));
-            writeln!(
-                out,
-                "    <testcase classname=\"{}\" name=\"{}\"{place}>",
-                escaped(&fault.rule.shape_label),
-                escaped(&principal.headline(names))
-            )?;
-            match fault.rule.severity.name() {
-                severity if report.policy.fails(fault) => {
-                    writeln!(
-                        out,
-                        "      <failure type=\"{severity}\" message=\"{}\">{text}</failure>",
-                        escaped(&principal.message())
-                    )?;
-                }
-                severity => writeln!(out, "      <system-out>{severity}: {text}</system-out>")?,
-            }
-            writeln!(out, "    </testcase>")?;
-        }
-        if tests > section.results.faults.len() {
-            let failure = if *passes {
-                String::new()
-            } else {
-                format!("<failure message=\"{}\"/>", verdict(false, section.results.checked))
-            };
-            writeln!(out, "    <testcase classname=\"{name}\" name=\"the data conforms\">{failure}</testcase>")?;
-        }
-        writeln!(out, "  </testsuite>")?;
+        write_section(out, report, section, *passes)?;
     }
     if !report.skipped.is_empty() {
         write_not_checked(out, report, &unchecked)?;
     }
     writeln!(out, "</testsuites>")
+}
+
+/// The size of a section's suite. A section without a failing result gets one case more, for its verdict.
+struct SectionCases {
+    tests: usize,
+    failures: usize,
+}
+
+impl SectionCases {
+    fn of(report: &Report, section: &Section, passes: bool) -> Self {
+        let faults = &section.results.faults;
+        match faults.iter().filter(|fault| report.policy.fails(fault)).count() {
+            0 => Self { tests: faults.len() + 1, failures: usize::from(!passes) },
+            failures => Self { tests: faults.len(), failures },
+        }
+    }
+}
+
+fn write_section(out: &mut dyn Write, report: &Report, section: &Section, passes: bool) -> io::Result<()> {
+    let SectionCases { tests, failures } = SectionCases::of(report, section, passes);
+    let name = escaped(section.name.as_deref().unwrap_or("shapekit"));
+    let names = section.names();
+    writeln!(out, "  <testsuite name=\"{name}\" tests=\"{tests}\" failures=\"{failures}\" errors=\"0\">")?;
+    for fault in &section.results.faults {
+        let principal = fault.principal();
+        let text = escaped(&fault.narrative(names));
+        let place = place(file_and_line(fault.position, names));
+        writeln!(
+            out,
+            "    <testcase classname=\"{}\" name=\"{}\"{place}>",
+            escaped(&fault.rule.shape_label),
+            escaped(&principal.headline(names))
+        )?;
+        match fault.rule.severity.name() {
+            severity if report.policy.fails(fault) => {
+                writeln!(
+                    out,
+                    "      <failure type=\"{severity}\" message=\"{}\">{text}</failure>",
+                    escaped(&principal.message())
+                )?;
+            }
+            severity => writeln!(out, "      <system-out>{severity}: {text}</system-out>")?,
+        }
+        writeln!(out, "    </testcase>")?;
+    }
+    if tests > section.results.faults.len() {
+        let failure = if passes {
+            String::new()
+        } else {
+            format!("<failure message=\"{}\"/>", verdict(false, section.results.checked))
+        };
+        writeln!(out, "    <testcase classname=\"{name}\" name=\"the data conforms\">{failure}</testcase>")?;
+    }
+    writeln!(out, "  </testsuite>")
 }
 
 /// How many entries of the not-checked list count as each of JUnit's outcomes.

@@ -21,7 +21,7 @@ use crate::named::named_enum;
 use crate::rdf::Syntax;
 
 named_enum! {
-    /// The spellings double as file extensions.
+    /// The formats that a report is written in. The spellings double as file extensions.
     ReportFormat {
         Text = "text" | "txt",
         Json = "json",

@@ -3,6 +3,7 @@
 use crate::input::{Location, Skipped};
 use crate::rdf::{Names, Position};
 
+/// `file:line`, as people read it.
 pub(super) fn place(position: Position, names: Names<'_>) -> Option<String> {
     let (file, line) = names.graph.origins.file_and_line(position)?;
     Some(line.map_or_else(|| file.to_owned(), |line| format!("{file}:{line}")))

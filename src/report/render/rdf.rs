@@ -17,7 +17,9 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io:
     writer.property(&rdf::TYPE.into(), &sh("ValidationReport").into())?;
     // SHACL defines it by the results alone, whichever severity fails the run.
     writer.property(&sh("conforms"), &Literal::from(report.conforms() && first.is_none()).into())?;
-    report.faults().try_for_each(|(fault, names)| writer.property(&sh("result"), &result(fault, names)))?;
+    for (fault, names) in report.faults() {
+        writer.property(&sh("result"), &result(fault, names))?;
+    }
     // SHACL has no term for these, and an sh:result would say that the data is at fault.
     for entry in report.skipped.iter() {
         writer.property(&rdfs::COMMENT.into(), &Literal::from(entry.sentence()).into())?;
@@ -27,14 +29,21 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io:
 
 fn result(fault: &Fault, names: Names<'_>) -> Object {
     let principal = fault.principal();
-    let (terms, rule) = (&names.graph.terms, &principal.rule);
+    let terms = &names.graph.terms;
+    let rule = &principal.rule;
     let term = |id: TermId| Object::from(terms.term(id));
     let mut properties = vec![(rdf::TYPE.into(), sh("ValidationResult").into()), (sh("focusNode"), term(fault.focus))];
     let path =
         principal.computed_path().cloned().map(Object::from).or_else(|| Some(path_object(&*principal.path()?, terms)));
-    properties.extend(path.map(|path| (sh("resultPath"), path)));
-    properties.extend(principal.value_term(names).map(|value| (sh("value"), value.into())));
-    properties.extend(rule.source.map(|source| (sh("sourceConstraint"), term(source))));
+    if let Some(path) = path {
+        properties.push((sh("resultPath"), path));
+    }
+    if let Some(value) = principal.value_term(names) {
+        properties.push((sh("value"), value.into()));
+    }
+    if let Some(source) = rule.source {
+        properties.push((sh("sourceConstraint"), term(source)));
+    }
     properties.extend([
         (sh("resultSeverity"), term(rule.severity_iri)),
         (sh("sourceShape"), fault.rule.shape.map_or(Object::Nested(Vec::new()), term)),

@@ -76,6 +76,8 @@ fn physical_location((file, line): (String, Option<u64>)) -> Value {
     let uri = crate::input::percent_encoded(&file, "/");
     let mut physical =
         json!({ "artifactLocation": { "uri": if uri.starts_with('/') { format!("file://{uri}") } else { uri } } });
-    line.inspect(|line| physical["region"] = json!({ "startLine": line }));
+    if let Some(line) = line {
+        physical["region"] = json!({ "startLine": line });
+    }
     json!({ "physicalLocation": physical })
 }

@@ -13,7 +13,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         .peekable();
     while let Some((verdict, terms)) = verdicts.next() {
         let shape = verdict.shape.map_or("START".into(), |shape| terms.term(shape).to_string());
-        let (negation, end) = (if verdict.holds { "" } else { "!" }, if verdicts.peek().is_some() { "," } else { "" });
+        let negation = if verdict.holds { "" } else { "!" };
+        let end = if verdicts.peek().is_some() { "," } else { "" };
         writeln!(out, "{}@{negation}{shape}{end}", terms.term(verdict.node))?;
     }
     report.skipped.write_comments(out, "#", NOT_CHECKED)

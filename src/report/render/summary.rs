@@ -10,6 +10,7 @@ use crate::report::{Report, Severity};
 
 pub(super) const INCOMPLETE: &str = "incomplete";
 
+/// The words for the outcome of a complete check.
 pub(super) fn verdict(passes: bool, checked: usize) -> &'static str {
     match (passes, checked) {
         (_, 0) => "nothing was checked",
@@ -19,6 +20,7 @@ pub(super) fn verdict(passes: bool, checked: usize) -> &'static str {
 }
 
 impl Report {
+    /// The words for the outcome of the run.
     pub(super) fn verdict(&self) -> &'static str {
         let fails_by_the_list_alone = self.checked_part_conforms() && !self.conforms();
         if !self.has_verdict() || fails_by_the_list_alone {
@@ -40,26 +42,42 @@ impl Report {
             .iter()
             .map(|section| section.results.faults.iter().map(|fault| fault.focus).collect::<HashSet<_>>().len())
             .sum();
-        let (triples, files) = (
-            self.sections.iter().map(|section| section.triples).sum(),
-            self.sections.iter().filter(|section| section.name.is_some()).count(),
-        );
+        let mut parts = Vec::new();
+        if nodes > 0 {
+            parts.push(format!("{} on {}", by_severity.join(", "), counted(nodes, "node")));
+        }
+        if self.known > 0 {
+            parts.push(format!("{} known from the baseline", grouped(self.known)));
+        }
+        if self.unread > 0 {
+            parts.push(format!("{} not checked", counted(self.unread, "file")));
+        }
+        if !self.skipped.is_empty() {
+            let consequence = if self.is_strict { ", which --strict does not allow" } else { "" };
+            parts.push(format!("{} not checked{consequence}", counted(self.skipped.len(), "thing")));
+        }
+        if let Some(shard) = self.policy.shard {
+            parts.push(format!("shard {shard}"));
+        }
+        if self.is_truncated {
+            parts.push("stopped at --max-results".to_owned());
+        }
+        parts.push(self.work_done());
+        parts.join("; ")
+    }
+
+    /// `5 checks on 40 triples in 2 files`.
+    fn work_done(&self) -> String {
+        let triples = self.sections.iter().map(|section| section.triples).sum();
+        let files = self.sections.iter().filter(|section| section.name.is_some()).count();
         let mut work = counted(self.checked(), "check");
-        work.extend((triples > 0).then(|| format!(" on {}", counted(triples, "triple"))));
-        work.extend((files > 0).then(|| format!(" in {}", counted(files, "file"))));
-        let parts = [
-            (nodes > 0).then(|| format!("{} on {}", by_severity.join(", "), counted(nodes, "node"))),
-            (self.known > 0).then(|| format!("{} known from the baseline", grouped(self.known))),
-            (self.unread > 0).then(|| format!("{} not checked", counted(self.unread, "file"))),
-            (!self.skipped.is_empty()).then(|| {
-                let consequence = if self.is_strict { ", which --strict does not allow" } else { "" };
-                format!("{} not checked{consequence}", counted(self.skipped.len(), "thing"))
-            }),
-            self.policy.shard.map(|shard| format!("shard {shard}")),
-            self.is_truncated.then(|| "stopped at --max-results".to_owned()),
-            Some(work),
-        ];
-        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+        if triples > 0 {
+            work += &format!(" on {}", counted(triples, "triple"));
+        }
+        if files > 0 {
+            work += &format!(" in {}", counted(files, "file"));
+        }
+        work
     }
 
     /// A table of the measured shapes, the slowest first.
@@ -67,8 +85,9 @@ impl Report {
         let mut sums: IndexMap<&str, ShapeStatistics> = IndexMap::new();
         for measure in self.sections.iter().flat_map(|section| &section.results.statistics) {
             let sum = sums.entry(&measure.shape).or_default();
-            (sum.nodes, sum.faults, sum.time) =
-                (sum.nodes + measure.nodes, sum.faults + measure.faults, sum.time + measure.time);
+            sum.nodes += measure.nodes;
+            sum.faults += measure.faults;
+            sum.time += measure.time;
         }
         sums.sort_by_key(|_, sum| std::cmp::Reverse(sum.time));
         let row = |(shape, sum): (&&str, &ShapeStatistics)| {

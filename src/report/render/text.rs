@@ -19,6 +19,7 @@ const EXAMPLES: usize = 3;
 
 type Map<K, V> = IndexMap<K, V, foldhash::fast::RandomState>;
 
+/// How the text report looks.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Style {
     pub color: bool,
@@ -27,37 +28,30 @@ pub(crate) struct Style {
 }
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, style: Style) -> io::Result<()> {
-    let mut page = Page { out, style };
-    alike(report).iter().try_for_each(|group| page.group(group))?;
-    page.not_checked(report)?;
-    page.totals(report)
+    let mut printer = Printer { out, style };
+    for group in group_alike(report) {
+        printer.group(&group)?;
+    }
+    printer.not_checked(report)?;
+    printer.totals(report)
 }
 
 /// Faults are alike if they break the same rule for the same first cause. The gravest groups come first.
-fn alike(report: &Report) -> Vec<Vec<(&Fault, Names<'_>)>> {
-    // Each section has its own copies of the rules.
-    let (mut by_address, mut by_content, mut groups) = (Map::default(), Map::default(), Map::<_, Vec<_>>::default());
+fn group_alike(report: &Report) -> Vec<Vec<(&Fault, Names<'_>)>> {
+    // Each section has its own copies of the rules, so rules are numbered by content, once for each address.
+    let mut by_address = Map::default();
+    let mut by_content = Map::default();
+    let mut groups = Map::<_, Vec<_>>::default();
     for (fault, names) in report.faults() {
         let cause = std::iter::successors(Some(fault), |above| above.details.first()).last().unwrap_or(fault);
         let last_fault = fault.details.last().filter(|_| fault.rule.is_summary).unwrap_or(fault);
         let likeness = [fault, cause, last_fault].map(|Fault { rule, predicate, .. }| {
-            let content = || {
-                by_content
-                    .insert_full(
-                        (
-                            rule.title(),
-                            place(rule.position, names),
-                            &rule.expected,
-                            rule.path.as_ref().map(|path| names.path(path)),
-                        ),
-                        (),
-                    )
-                    .0
-            };
-            (
-                *by_address.entry(Arc::as_ptr(rule)).or_insert_with(content),
-                predicate.map(|predicate| names.graph.terms.text(predicate)),
-            )
+            let number = *by_address.entry(Arc::as_ptr(rule)).or_insert_with(|| {
+                let path = rule.path.as_ref().map(|path| names.path(path));
+                let content = (rule.title(), place(rule.position, names), &rule.expected, path);
+                by_content.insert_full(content, ()).0
+            });
+            (number, predicate.map(|predicate| names.graph.terms.text(predicate)))
         });
         groups.entry(likeness).or_default().push((fault, names));
     }
@@ -65,11 +59,12 @@ fn alike(report: &Report) -> Vec<Vec<(&Fault, Names<'_>)>> {
     groups.into_values().collect()
 }
 
+/// The title of a rule, with its place in the schema.
 fn cited(rule: &Rule, names: Names<'_>) -> String {
     rule.title() + &place(rule.position, names).map_or(String::new(), |place| format!(", {place}"))
 }
 
-struct Page<'a> {
+struct Printer<'a> {
     out: &'a mut dyn Write,
     style: Style,
 }
@@ -83,7 +78,7 @@ fn color_of(severity: Severity) -> anstyle::Style {
     color.on_default().bold()
 }
 
-impl Page<'_> {
+impl Printer<'_> {
     const MARGIN: anstyle::Style = AnsiColor::Blue.on_default().bold();
     const STRONG: anstyle::Style = anstyle::Style::new().bold();
     const FAINT: anstyle::Style = anstyle::Style::new().dimmed();
@@ -97,8 +92,11 @@ impl Page<'_> {
         writeln!(self.out, "   {} {}", self.paint(Self::MARGIN, "="), printable(text))
     }
 
+    /// Prints the first fault in full, and a line each for some of the others.
     fn group(&mut self, group: &[(&Fault, Names<'_>)]) -> io::Result<()> {
-        let ((first, names), others) = ((group[0].0.sole_fault(), group[0].1), &group[1..]);
+        let (first, names) = group[0];
+        let first = first.sole_fault();
+        let others = &group[1..];
         let severity = self.paint(color_of(first.rule.severity), first.rule.severity.name());
         writeln!(self.out, "{severity}{}", self.paint(Self::STRONG, format!(": {}", first.headline(names))))?;
         if let Some(place) = place(first.position, names) {
@@ -133,13 +131,18 @@ impl Page<'_> {
                 0 => String::new(),
                 skipped => format!("{} further on, ", counted(skipped as usize, "reference")),
             };
-            line.extend(
-                place(detail.position, names).filter(|_| detail.position != above.position).map(|place| place + ": "),
-            );
-            let is_same_matter =
+            if detail.position != above.position
+                && let Some(place) = place(detail.position, names)
+            {
+                line += &place;
+                line += ": ";
+            }
+            let is_about_value_above =
                 detail.path().is_none() && Some(detail.focus) == above.value && detail.references_skipped == 0;
-            line += &if is_same_matter { detail.expected_and_found() } else { detail.headline(names) };
-            line.extend(detail.authors_message().map(|message| format!(": {message}")));
+            line += &if is_about_value_above { detail.expected_and_found() } else { detail.headline(names) };
+            if let Some(message) = detail.authors_message() {
+                line += &format!(": {message}");
+            }
             let rule = self.paint(Self::FAINT, format!("({})", cited(&detail.rule, names)));
             writeln!(self.out, "     {:indent$}- {} {rule}", "", printable(&line), indent = depth * 2)?;
             self.details(detail, depth + 1, names)?;
