@@ -18,9 +18,10 @@ const MOST_ROWS: usize = 200_000;
 const FIRST_PAUSE: Duration = Duration::from_millis(250);
 const LONGEST_PAUSE: Duration = Duration::from_secs(300);
 
+/// A SPARQL endpoint, and the settings for talking to it.
 pub(crate) struct Endpoint {
     pub url: Url,
-    /// They make up the default graph. With none, the server chooses.
+    /// The graphs that make up the default graph. With none, the server chooses.
     pub graphs: Vec<String>,
     pub token: Option<String>,
     pub timeout: Duration,
@@ -28,10 +29,25 @@ pub(crate) struct Endpoint {
     pub batch_size: usize,
 }
 
+/// Why a query got no whole answer, even after retries.
 pub(super) enum RequestError {
     /// Asking for less may work.
     TooMuch(Diagnostic),
+    /// Asking for less would not help.
     Failed(Diagnostic),
+}
+
+/// An error that may be gone when the same query is sent again.
+struct TransientError {
+    error: Diagnostic,
+    /// The pause that the server asks for.
+    retry_after: Option<Duration>,
+}
+
+impl From<Diagnostic> for TransientError {
+    fn from(error: Diagnostic) -> Self {
+        Self { error, retry_after: None }
+    }
 }
 
 impl From<Diagnostic> for RequestError {
@@ -46,6 +62,7 @@ impl From<RequestError> for Diagnostic {
     }
 }
 
+/// Sends SELECT queries to one endpoint.
 pub(super) struct Client<'a> {
     pub endpoint: &'a Endpoint,
     http: reqwest::blocking::Client,
@@ -74,8 +91,9 @@ impl<'a> Client<'a> {
         })
     }
 
-    pub fn error(&self, fault: impl std::fmt::Display) -> Diagnostic {
-        Diagnostic::new(format!("the endpoint {} {fault}", Location::Url(self.endpoint.url.clone())))
+    /// An error that completes "the endpoint URL …".
+    pub fn error(&self, what_happened: impl std::fmt::Display) -> Diagnostic {
+        Diagnostic::new(format!("the endpoint {} {what_happened}", Location::Url(self.endpoint.url.clone())))
     }
 
     /// The number of distinct rows.
@@ -96,52 +114,59 @@ impl<'a> Client<'a> {
             let rows = self.select(&query);
             (counting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), rows)
         });
-        let (count, rows) = (count?, rows?);
+        let count = count?;
+        let rows = rows?;
         if rows.len() == count { Ok(rows) } else { Err(RequestError::TooMuch(self.shortfall(rows.len(), count))) }
     }
 
+    /// The error for an answer whose rows differ in number from their count.
     pub fn shortfall(&self, rows: usize, count: usize) -> Diagnostic {
         self.error(format!("gave {} of {} rows, so there is no verdict", grouped(rows), grouped(count)))
             .help("raise the server's limit on results, and do not change the data during the run")
     }
 
-    /// What the server gives, which may not be all.
+    /// The rows that the server gives, which may not be all. It asks again after a transient error.
     pub fn select(&self, query: &str) -> Result<Vec<Row>, RequestError> {
         tracing::trace!("{query}");
         let mut attempt = 0;
         loop {
-            let (setback, asked) = match self.attempt(query) {
+            let TransientError { error, retry_after } = match self.attempt(query) {
                 Ok(outcome) => return outcome,
-                Err(passing) => passing,
+                Err(transient) => transient,
             };
-            let pause = asked.unwrap_or((FIRST_PAUSE * 2_u32.pow(attempt.min(8))).min(LONGEST_PAUSE));
+            let pause = retry_after.unwrap_or((FIRST_PAUSE * 2_u32.pow(attempt.min(8))).min(LONGEST_PAUSE));
             if attempt == self.endpoint.retries || pause > LONGEST_PAUSE {
-                return Err(setback.into());
+                return Err(error.into());
             }
-            tracing::info!("{setback}; asking again in {pause:?}");
+            tracing::info!("{error}; asking again in {pause:?}");
             std::thread::sleep(pause);
             attempt += 1;
         }
     }
 
-    /// The outer error may pass, after the time that the server names.
-    fn attempt(&self, query: &str) -> Result<Result<Vec<Row>, RequestError>, (Diagnostic, Option<Duration>)> {
+    /// Sends the query once. The outer error is worth a retry, and the inner one is not.
+    fn attempt(&self, query: &str) -> Result<Result<Vec<Row>, RequestError>, TransientError> {
         let graphs = self.endpoint.graphs.iter().map(|graph| ("default-graph-uri", graph.as_str()));
-        let request = self.http.post(self.endpoint.url.clone()).header(ACCEPT, "application/sparql-results+json");
-        let request = self.endpoint.token.iter().fold(request, |request, token| request.bearer_auth(token));
+        let mut request = self.http.post(self.endpoint.url.clone()).header(ACCEPT, "application/sparql-results+json");
+        if let Some(token) = &self.endpoint.token {
+            request = request.bearer_auth(token);
+        }
         let unreachable = |cause: &dyn std::error::Error| {
-            (self.error(format!("did not answer: {}", root_cause(cause))).help("see --timeout and --retries"), None)
+            self.error(format!("did not answer: {}", root_cause(cause))).help("see --timeout and --retries")
         };
         let mut response = request
             .form(&graphs.chain([("query", query)]).collect::<Vec<_>>())
             .send()
             .map_err(|error| unreachable(&error.without_url()))?;
-        let (status, mut body) = (response.status(), Vec::new());
+        let status = response.status();
+        let mut body = Vec::new();
         response.by_ref().take(LARGEST_ANSWER).read_to_end(&mut body).map_err(|error| unreachable(&error))?;
         let refusal =
             || self.error(format!("answered {status}: {}", shortened(String::from_utf8_lossy(&body).trim(), 200)));
         Ok(Err(match status.as_u16() {
-            408 | 429 | 502..=504 => return Err((refusal(), retry_after(&response))),
+            408 | 429 | 502..=504 => {
+                return Err(TransientError { error: refusal(), retry_after: retry_after(&response) });
+            }
             // Virtuoso gives what it has when its own time is up, and says so only here.
             _ if status == StatusCode::PARTIAL_CONTENT
                 || response.headers().get("x-sql-state").is_some_and(|state| state == "S1TAT") =>
@@ -154,7 +179,7 @@ impl<'a> Client<'a> {
             200 => {
                 return rows(&body)
                     .map(Ok)
-                    .map_err(|cause| (self.error(format!("gave no whole SPARQL results: {cause}")), None));
+                    .map_err(|cause| self.error(format!("gave no whole SPARQL results: {cause}")).into());
             }
             413 | 414 | 500 => RequestError::TooMuch(refusal()),
             401 | 403 => {

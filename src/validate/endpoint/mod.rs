@@ -4,6 +4,7 @@ mod client;
 mod needs;
 mod neighbourhood;
 mod pages;
+mod plan;
 mod rows;
 
 use std::ops::ControlFlow;
@@ -13,49 +14,30 @@ use client::{Client, RequestError, spelled};
 use indexmap::{IndexMap, IndexSet};
 pub(crate) use needs::Needs;
 use neighbourhood::{Neighbourhood, Start};
+use oxrdf::Term;
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{NamedNode, Term};
 use pages::Pages;
+pub(crate) use plan::{Focus, Plan};
 
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes};
 use crate::report::{Shard, Target};
 
-/// Focus nodes, as a schema or a shape map names them.
-pub(crate) enum Focus {
-    Node(Term),
-    /// The nodes at one end of the triples with this predicate and, if it is given, this other end.
-    Pattern {
-        is_subject: bool,
-        predicate: NamedNode,
-        other: Option<Term>,
-    },
-    /// The instances of a class and of its subclasses.
-    Instances(Term),
-}
+/// Checks the targets of one batch on its graph, and says whether to go on.
+type CheckBatch<'a> = &'a mut dyn FnMut(&mut Graph, Vec<Target>) -> Result<ControlFlow<()>>;
 
-pub(crate) struct Plan<'a> {
-    pub focus: Vec<(Focus, ShapeId)>,
-    pub needs: Needs,
-    /// Narrows the focus nodes to this one.
-    pub only: Option<Term>,
-    pub terms: &'a Dictionary,
-    pub origins: &'a Origins,
-}
-
-type Checking<'a> = &'a mut dyn FnMut(&mut Graph, Vec<Target>) -> Result<ControlFlow<()>>;
-
+/// Fetches and checks batches of focus nodes.
 struct Batches<'a> {
     neighbourhood: Neighbourhood<'a>,
     origins: &'a Origins,
     size: usize,
-    check: Checking<'a>,
+    check: CheckBatch<'a>,
 }
 
 impl Endpoint {
     /// Calls `check` for each batch, until it breaks.
-    pub fn for_each_batch(&self, plan: &Plan<'_>, shard: Option<Shard>, check: Checking<'_>) -> Result<()> {
+    pub fn for_each_batch(&self, plan: &Plan<'_>, shard: Option<Shard>, check: CheckBatch<'_>) -> Result<()> {
         let client = Client::new(self)?;
         let mut batches = Batches {
             neighbourhood: Neighbourhood::new(&client, &plan.needs, plan.terms),
@@ -66,25 +48,25 @@ impl Endpoint {
         let is_ours = |node: &Term| {
             plan.only.as_ref().is_none_or(|only| only == node) && shard.is_none_or(|shard| shard.has(&node.to_string()))
         };
-        for ((pattern, mut named), shapes) in groups(&client, &plan.focus)? {
-            named.retain(is_ours);
-            let mut pages = Vec::new();
+        // Blank nodes have no name to share them out by, so they all go to the first shard.
+        let takes_blanks = plan.only.is_none() && shard.is_none_or(|shard| shard.number == 1);
+        for Group { pattern, mut nodes, shapes } in groups(&client, &plan.focus)? {
+            nodes.retain(is_ours);
+            let mut pages = None;
             if !pattern.is_empty() {
                 let (found, blanks) = Pages::new(&client, &pattern)?;
-                let takes_blanks = blanks > 0 && plan.only.is_none() && shard.is_none_or(|shard| shard.number == 1);
-                if takes_blanks && batches.run(Start::Blanks(&pattern), &shapes)?.is_break() {
+                if blanks > 0 && takes_blanks && batches.run(Start::Blanks(&pattern), &shapes)?.is_break() {
                     return Ok(());
                 }
-                pages.push(found);
+                pages = Some(found);
             }
-            let first = Ok(named.iter().cloned().collect());
-            let further = pages
-                .into_iter()
-                .flatten()
-                .map(|page| Ok(page?.into_iter().filter(|node| is_ours(node) && !named.contains(node)).collect()));
-            for page in [first].into_iter().chain(further) {
-                let page: Result<Vec<Term>> = page;
-                if batches.run_all(&page?, &shapes)?.is_break() {
+            if batches.run_all(&Vec::from_iter(nodes.iter().cloned()), &shapes)?.is_break() {
+                return Ok(());
+            }
+            for page in pages.into_iter().flatten() {
+                let mut page = page?;
+                page.retain(|node| is_ours(node) && !nodes.contains(node));
+                if batches.run_all(&page, &shapes)?.is_break() {
                     return Ok(());
                 }
             }
@@ -94,6 +76,7 @@ impl Endpoint {
 }
 
 impl Batches<'_> {
+    /// Runs the nodes in batches, and halves the batch size whenever the server cannot cope.
     fn run_all(&mut self, mut nodes: &[Term], shapes: &[ShapeId]) -> Result<ControlFlow<()>> {
         while !nodes.is_empty() {
             let (batch, rest) = nodes.split_at(self.size.min(nodes.len()));
@@ -107,8 +90,8 @@ impl Batches<'_> {
     }
 
     fn run(&mut self, start: Start<'_>, shapes: &[ShapeId]) -> Result<ControlFlow<()>, RequestError> {
-        let focus =
-            self.neighbourhood.gather(start, &shapes.iter().map(|shape| *shape as usize).collect::<Vec<_>>())?;
+        let states: Vec<_> = shapes.iter().map(|shape| *shape as usize).collect();
+        let focus = self.neighbourhood.gather(start, &states)?;
         let targets = focus.iter().flat_map(|node| {
             shapes.iter().map(|shape| Target { pair: Pair { node: *node, shape: *shape }, position: Position::UNKNOWN })
         });
@@ -125,8 +108,14 @@ impl Batches<'_> {
     }
 }
 
-/// A pattern for `?n` and some named nodes, with the shapes that have just these focus nodes.
-type Group = ((String, IndexSet<Term>), Vec<ShapeId>);
+/// Shapes that have the same focus nodes, and so are checked together.
+struct Group {
+    /// A graph pattern that binds `?n` to focus nodes. It is empty if there are only `nodes`.
+    pattern: String,
+    /// The focus nodes that are given by name.
+    nodes: IndexSet<Term>,
+    shapes: Vec<ShapeId>,
+}
 
 fn groups(client: &Client<'_>, focus: &[(Focus, ShapeId)]) -> Result<Vec<Group>> {
     let mut by_shape: IndexMap<ShapeId, (IndexSet<String>, IndexSet<Term>)> = IndexMap::new();
@@ -139,7 +128,10 @@ fn groups(client: &Client<'_>, focus: &[(Focus, ShapeId)]) -> Result<Vec<Group>>
     for (focus, shape) in focus {
         let (patterns, nodes) = by_shape.entry(*shape).or_default();
         match focus {
-            Focus::Node(node) => _ = named(node).map(|_| nodes.insert(node.clone()))?,
+            Focus::Node(node) => {
+                named(node)?;
+                nodes.insert(node.clone());
+            }
             Focus::Pattern { is_subject, predicate, other } => {
                 let other = other.as_ref().map_or(Ok("?other".into()), named)?;
                 patterns.insert(if *is_subject {
@@ -159,18 +151,20 @@ fn groups(client: &Client<'_>, focus: &[(Focus, ShapeId)]) -> Result<Vec<Group>>
     }
     let mut groups: Vec<Group> = Vec::new();
     for (shape, (patterns, nodes)) in by_shape {
-        let key = (Vec::from_iter(patterns).join(" UNION "), nodes);
-        match groups.iter_mut().find(|(other, _)| *other == key) {
-            Some((_, shapes)) => shapes.push(shape),
-            None => groups.push((key, vec![shape])),
+        let pattern = Vec::from_iter(patterns).join(" UNION ");
+        match groups.iter_mut().find(|group| group.pattern == pattern && group.nodes == nodes) {
+            Some(group) => group.shapes.push(shape),
+            None => groups.push(Group { pattern, nodes, shapes: vec![shape] }),
         }
     }
     Ok(groups)
 }
 
-/// The subclasses are listed here, since engines differ in how well they follow paths.
+/// A pattern that binds `?n` to the instances of a class. It lists the subclasses where it can, since engines differ in
+/// how well they follow paths.
 fn instances_of(client: &Client<'_>, class: &str) -> Result<String> {
-    let (mut family, mut done) = (IndexSet::from([class.to_owned()]), 0);
+    let mut family = IndexSet::from([class.to_owned()]);
+    let mut done = 0;
     let values = |classes: &indexmap::set::Slice<String>| {
         format!("VALUES ?class {{ {} }}", classes.iter().cloned().collect::<Vec<_>>().join(" "))
     };

@@ -11,11 +11,13 @@ use crate::shacl::model::{Check, DashCheck, Shape, ValueCheck};
 use crate::shex::Schema;
 use crate::shex::model::Expression;
 
+/// The index of a state. A shape's state has the shape's id.
 pub(super) type StateId = usize;
 
+/// The triples that are needed of a node in one role, such as the focus node of a shape.
 #[derive(Clone, Default)]
 pub(super) struct State {
-    /// Each with the state of the nodes that it leads to.
+    /// The steps to fetch, each with the state of the nodes that it leads to, if anything is needed of those.
     pub steps: Vec<(Step, Option<StateId>)>,
     /// States that the same node is in too.
     also: Vec<StateId>,
@@ -31,20 +33,23 @@ struct DashStates {
     class: StateId,
 }
 
+/// The automaton that says which triples a schema may look at. It may ask for too many, but never for too few.
 pub(crate) struct Needs(Vec<State>);
 
 impl Needs {
-    /// Fails if `roots` lead to a query, which may look anywhere.
+    /// The needs of `roots` and of the shapes they refer to. Fails on a SPARQL constraint, which may look anywhere.
     pub fn of_shacl(shapes: &Shapes, roots: impl Iterator<Item = ShapeId>, origins: &Origins) -> Result<Self> {
         let mut needs = Self(vec![State::default(); shapes.all.len()]);
         let class = needs.add();
         needs.0[class].steps.push((Step::along(rdfs::SUB_CLASS_OF), Some(class)));
-        let (mut waiting, mut seen) = (Vec::from_iter(roots), HashSet::new());
+        let mut waiting = Vec::from_iter(roots);
+        let mut seen = HashSet::new();
         while let Some(id) = waiting.pop() {
             if !seen.insert(id) {
                 continue;
             }
-            let (shape, focus) = (shapes.get(id), id as usize);
+            let shape = shapes.get(id);
+            let focus = id as usize;
             let values = shape.path.as_ref().map_or(focus, |path| needs.follow(path, focus, false));
             for constraint in &shape.constraints {
                 match &constraint.check {
@@ -123,7 +128,7 @@ impl Needs {
         self.0.len() - 1
     }
 
-    /// The state of the nodes at the end of the path.
+    /// Adds the states along a path, and returns that of the nodes at its end.
     fn follow(&mut self, path: &Path, from: StateId, is_inverse: bool) -> StateId {
         let end = self.add();
         let ends = match path {
@@ -141,22 +146,26 @@ impl Needs {
             // One or more is taken as zero or more, which may fetch a little too much.
             Path::ZeroOrMore(path) | Path::OneOrMore(path) => vec![from, self.follow(path, end, is_inverse)],
         };
-        ends.into_iter().for_each(|state| self.0[state].also.push(end));
+        for state in ends {
+            self.0[state].also.push(end);
+        }
         end
     }
 
-    /// The state, with all that it brings along on the same node.
-    pub(super) fn whole(&self, root: StateId) -> State {
-        let (mut whole, mut waiting, mut seen) = (State::default(), vec![root], HashSet::new());
+    /// The union of a state and all the states that it puts the same node in.
+    pub(super) fn closure(&self, root: StateId) -> State {
+        let mut closure = State::default();
+        let mut waiting = vec![root];
+        let mut seen = HashSet::new();
         while let Some(id) = waiting.pop() {
             if seen.insert(id) {
-                whole.steps.extend(&self.0[id].steps);
-                whole.is_closed |= self.0[id].is_closed;
+                closure.steps.extend(&self.0[id].steps);
+                closure.is_closed |= self.0[id].is_closed;
                 waiting.extend(&self.0[id].also);
             }
         }
-        whole.steps.sort_unstable();
-        whole.steps.dedup();
-        whole
+        closure.steps.sort_unstable();
+        closure.steps.dedup();
+        closure
     }
 }

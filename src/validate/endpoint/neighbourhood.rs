@@ -1,7 +1,16 @@
 //! Fetches the triples that a batch of focus nodes needs.
 //!
+//! The search is breadth first over pairs of a node and a state of [`Needs`]. The state says which steps to fetch from
+//! the node, and which states the nodes at their ends are in. A level is fetched in few queries, and a query whose
+//! answer is too large is halved until it fits.
+//!
 //! A blank node has no name that a query could use, and its label holds within one answer only. So it is asked for by
-//! its route from a named node, and once a batch meets one, all of the batch's triples come from a single answer.
+//! its *route*, the steps to it from a named node, which is its *anchor*. Once a batch meets a blank node, all of its
+//! triples have to come from a single answer: one query asks for all that is known to be wanted, and is repeated with
+//! more until its answer leads to nothing new.
+//!
+//! When `gather` succeeds, no triple that checking the batch may look at is missing. A missing one could pass faulty
+//! data.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -30,8 +39,15 @@ pub(super) enum Start<'a> {
     Blanks(&'a str),
 }
 
-/// From a named node, or with `None` from the batch's blank focus nodes, through blank nodes.
-type Route = (Option<TermId>, Rc<[Step]>);
+/// A node that the search has reached, and how a query can get to it.
+struct Visit {
+    node: TermId,
+    state: StateId,
+    /// The named node that `route` starts from. `None` stands for the batch's blank focus nodes.
+    anchor: Option<TermId>,
+    /// The steps through blank nodes to `node`. A named node is its own anchor, and has none.
+    route: Rc<[Step]>,
+}
 
 /// The anchors of each route and state.
 type Wanted = BTreeMap<(Rc<[Step]>, StateId), IndexSet<Option<TermId>>>;
@@ -44,15 +60,18 @@ struct Request {
     steps: Vec<Option<Step>>,
 }
 
+/// The triples that have been fetched for the current batch, and those kept from earlier ones.
 pub(super) struct Neighbourhood<'a> {
     client: &'a Client<'a>,
     needs: &'a Needs,
+    /// The closure of each state that has been met.
     states: HashMap<StateId, Rc<State>>,
     schema_terms: &'a Dictionary,
     pub terms: Dictionary,
     triples: IndexSet<[TermId; 3], foldhash::fast::RandomState>,
     neighbours: HashMap<(TermId, Step), Vec<TermId>>,
     visited: HashSet<(TermId, StateId)>,
+    /// Whether the triples are of no use to the next batch, as when they have blank nodes.
     has_blanks: bool,
     /// The size after the first batch since it was last emptied.
     first_size: usize,
@@ -60,19 +79,22 @@ pub(super) struct Neighbourhood<'a> {
 
 impl<'a> Neighbourhood<'a> {
     pub fn new(client: &'a Client<'a>, needs: &'a Needs, schema_terms: &'a Dictionary) -> Self {
-        let (states, triples, neighbours, visited, has_blanks, first_size) = Default::default();
         Self {
             client,
             needs,
-            states,
+            states: HashMap::new(),
             schema_terms,
             terms: schema_terms.clone(),
-            triples,
-            neighbours,
-            visited,
-            has_blanks,
-            first_size,
+            triples: IndexSet::default(),
+            neighbours: HashMap::new(),
+            visited: HashSet::new(),
+            has_blanks: false,
+            first_size: 0,
         }
+    }
+
+    fn size(&self) -> usize {
+        self.triples.len() + self.visited.len()
     }
 
     pub fn triples(&self) -> Vec<Triple> {
@@ -85,33 +107,44 @@ impl<'a> Neighbourhood<'a> {
         self.visited.clear();
     }
 
-    /// Returns the focus nodes.
+    /// Fetches what checking the batch against `shapes` needs, and returns its focus nodes.
     pub fn gather(&mut self, start: Start<'_>, shapes: &[StateId]) -> Result<Vec<TermId>, RequestError> {
-        if self.has_blanks || self.triples.len() + self.visited.len() > TRIPLES_KEPT.max(4 * self.first_size) {
+        if self.has_blanks || self.size() > TRIPLES_KEPT.max(4 * self.first_size) {
             self.forget_triples();
-            (self.terms, self.first_size, self.has_blanks) = (self.schema_terms.clone(), 0, false);
+            self.terms = self.schema_terms.clone();
+            self.first_size = 0;
         }
         let (mut focus, pattern): (Vec<TermId>, _) = match start {
             Start::Nodes(nodes) => (nodes.iter().map(|node| self.terms.intern_term(node.as_ref())).collect(), ""),
             Start::Blanks(pattern) => (Vec::new(), pattern),
         };
         self.has_blanks = !pattern.is_empty();
-        // After a setback, what counts as visited may not have been fetched.
-        let outcome = self.gather_named(&focus, shapes).inspect_err(|_| self.has_blanks = true);
-        if outcome.is_ok() && self.has_blanks {
+        if let Err(error) = self.gather_named(&focus, shapes) {
+            // What counts as visited may not have been fetched, so the next batch has to start afresh.
+            self.has_blanks = true;
+            self.note_first_size();
+            return Err(error);
+        }
+        if self.has_blanks {
             self.gather_at_once(&mut focus, pattern, shapes)?;
         }
-        self.first_size = if self.first_size == 0 { self.triples.len() + self.visited.len() } else { self.first_size };
-        outcome.map(|()| focus)
+        self.note_first_size();
+        Ok(focus)
     }
 
-    /// Level by level, until all is there or a blank node turns up.
+    fn note_first_size(&mut self) {
+        if self.first_size == 0 {
+            self.first_size = self.size();
+        }
+    }
+
+    /// Fetches level by level, until all is there or a blank node turns up.
     fn gather_named(&mut self, focus: &[TermId], shapes: &[StateId]) -> Result<(), RequestError> {
         let mut level = Self::first_level(focus, shapes, false);
         while !level.is_empty() && !self.has_blanks {
-            level.retain(|(node, state, _)| self.visited.insert((*node, *state)));
+            level.retain(|visit| self.visited.insert((visit.node, visit.state)));
             let mut wanted = Wanted::new();
-            self.note(&level, &mut wanted);
+            self.add_wanted(&level, &mut wanted);
             let mut waiting = self.requests(&wanted, self.client.endpoint.batch_size);
             while !waiting.is_empty() && !self.has_blanks {
                 let mut anchors = 0;
@@ -137,15 +170,16 @@ impl<'a> Neighbourhood<'a> {
         let mut wanted = Wanted::new();
         for round in 0.. {
             self.visited.clear();
-            let (mut level, mut is_new) = (Self::first_level(focus, shapes, !pattern.is_empty()), round == 0);
+            let mut level = Self::first_level(focus, shapes, !pattern.is_empty());
+            let mut is_new = round == 0;
             while !level.is_empty() {
-                level.retain(|(node, state, _)| self.visited.insert((*node, *state)));
-                is_new |= self.note(&level, &mut wanted);
+                level.retain(|visit| self.visited.insert((visit.node, visit.state)));
+                is_new |= self.add_wanted(&level, &mut wanted);
                 level = self.next_level(&level);
             }
             if wanted.keys().any(|(route, _)| route.len() > LONGEST_ROUTE) {
-                let fault = format!("has more than {LONGEST_ROUTE} blank nodes in a row, which queries cannot follow");
-                return Err(self.client.error(fault).help("give them IRIs, or validate a dump").into());
+                let cause = format!("has more than {LONGEST_ROUTE} blank nodes in a row, which queries cannot follow");
+                return Err(self.client.error(cause).help("give them IRIs, or validate a dump").into());
             }
             if !is_new {
                 break;
@@ -153,9 +187,13 @@ impl<'a> Neighbourhood<'a> {
             self.forget_triples();
             let mut blocks: Vec<String> =
                 self.requests(&wanted, usize::MAX).iter().flat_map(|request| self.blocks(request, pattern)).collect();
-            blocks.extend((!pattern.is_empty()).then(|| format!("{{ {pattern} FILTER(isBlank(?n)) }}")));
-            let blanks = self.fetch(&blocks).map_err(|setback| match setback {
-                RequestError::TooMuch(error) => RequestError::TooMuch(error.help("the triples around blank nodes have to fit in one answer: raise the server's limit on results, or validate a dump")),
+            if !pattern.is_empty() {
+                blocks.push(format!("{{ {pattern} FILTER(isBlank(?n)) }}"));
+            }
+            let help = "the triples around blank nodes have to fit in one answer: \
+                raise the server's limit on results, or validate a dump";
+            let blanks = self.fetch(&blocks).map_err(|error| match error {
+                RequestError::TooMuch(error) => RequestError::TooMuch(error.help(help)),
                 failed => failed,
             })?;
             if !pattern.is_empty() {
@@ -165,24 +203,26 @@ impl<'a> Neighbourhood<'a> {
         Ok(())
     }
 
-    fn first_level(focus: &[TermId], shapes: &[StateId], are_blank: bool) -> Vec<(TermId, StateId, Route)> {
-        let route = |node: TermId| ((!are_blank).then_some(node), Rc::from([]));
-        shapes.iter().flat_map(|shape| focus.iter().map(move |node| (*node, *shape, route(*node)))).collect()
+    fn first_level(focus: &[TermId], shapes: &[StateId], are_blank: bool) -> Vec<Visit> {
+        let visit =
+            |node: TermId, state| Visit { node, state, anchor: (!are_blank).then_some(node), route: Rc::from([]) };
+        shapes.iter().flat_map(|shape| focus.iter().map(move |node| visit(*node, *shape))).collect()
     }
 
     fn state(&mut self, id: StateId) -> Rc<State> {
-        self.states.entry(id).or_insert_with(|| Rc::new(self.needs.whole(id))).clone()
+        self.states.entry(id).or_insert_with(|| Rc::new(self.needs.closure(id))).clone()
     }
 
     fn is_named(&self, node: TermId) -> bool {
         matches!(self.terms.kind(node), Kind::Iri | Kind::Typed { .. } | Kind::Language { .. })
     }
 
-    /// Returns whether anything was added.
-    fn note(&mut self, level: &[(TermId, StateId, Route)], wanted: &mut Wanted) -> bool {
+    /// Adds the visits that need any triples to `wanted`, and returns whether one was new.
+    fn add_wanted(&mut self, level: &[Visit], wanted: &mut Wanted) -> bool {
         let mut is_new = false;
-        for (node, id, (anchor, route)) in level {
-            let (state, is_literal) = (self.state(*id), self.terms.kind(*node).is_literal());
+        for Visit { node, state: id, anchor, route } in level {
+            let state = self.state(*id);
+            let is_literal = self.terms.kind(*node).is_literal();
             if state.is_closed && !is_literal || state.steps.iter().any(|(step, _)| step.is_inverse || !is_literal) {
                 is_new |= wanted.entry((route.clone(), *id)).or_default().insert(*anchor);
             }
@@ -190,26 +230,25 @@ impl<'a> Neighbourhood<'a> {
         is_new
     }
 
-    fn next_level(&mut self, level: &[(TermId, StateId, Route)]) -> Vec<(TermId, StateId, Route)> {
-        let (mut next, direct): (_, Rc<[Step]>) = (Vec::new(), Rc::from([]));
-        for (node, id, (anchor, route)) in level {
-            for (step, state) in self.state(*id).steps.iter().filter_map(|(step, state)| Some((*step, (*state)?))) {
-                let way = |value: TermId| {
-                    if self.is_named(value) {
-                        (Some(value), direct.clone())
+    fn next_level(&mut self, level: &[Visit]) -> Vec<Visit> {
+        let mut next = Vec::new();
+        let direct: Rc<[Step]> = Rc::from([]);
+        for visit in level {
+            for &(step, state) in &self.state(visit.state).steps {
+                let Some(state) = state else { continue };
+                for &node in self.neighbours.get(&(visit.node, step)).into_iter().flatten() {
+                    next.push(if self.is_named(node) {
+                        Visit { node, state, anchor: Some(node), route: direct.clone() }
                     } else {
-                        (*anchor, [route, &[step][..]].concat().into())
-                    }
-                };
-                next.extend(
-                    self.neighbours.get(&(*node, step)).into_iter().flatten().map(|value| (*value, state, way(*value))),
-                );
+                        Visit { node, state, anchor: visit.anchor, route: [&visit.route, &[step][..]].concat().into() }
+                    });
+                }
             }
         }
         next
     }
 
-    /// States that need the same steps share a request.
+    /// Turns what is wanted into requests. States that need the same steps share one.
     fn requests(&mut self, wanted: &Wanted, most_anchors: usize) -> Vec<Request> {
         let mut merged: IndexMap<_, IndexSet<Option<TermId>>> = IndexMap::new();
         for ((route, id), anchors) in wanted {
@@ -223,13 +262,13 @@ impl<'a> Neighbourhood<'a> {
             steps.dedup();
             merged.entry((route.clone(), steps)).or_default().extend(anchors);
         }
-        let pieces = |((route, steps), anchors): ((Rc<[Step]>, Vec<_>), IndexSet<_>)| -> Vec<Request> {
-            Vec::from_iter(anchors)
-                .chunks(most_anchors)
-                .map(|anchors| Request { anchors: anchors.to_vec(), route: route.clone(), steps: steps.clone() })
-                .collect()
-        };
-        merged.into_iter().flat_map(pieces).collect()
+        let mut requests = Vec::new();
+        for ((route, steps), anchors) in merged {
+            for anchors in Vec::from_iter(anchors).chunks(most_anchors) {
+                requests.push(Request { anchors: anchors.to_vec(), route: route.clone(), steps: steps.clone() });
+            }
+        }
+        requests
     }
 
     /// Graph patterns that bind `?s`, `?p` and `?o`. A blank focus node stays `?n`: Virtuoso fails on a renaming.
@@ -243,17 +282,19 @@ impl<'a> Neighbourhood<'a> {
                 .copied()
                 .filter(|step| step.is_some_and(|step| step.is_inverse) == is_inverse)
                 .collect();
+            if steps.is_empty() {
+                continue;
+            }
             let predicates: Option<Vec<String>> = steps.iter().map(|step| Some(name((*step)?.predicate))).collect();
             let only =
                 predicates.map_or(String::new(), |predicates| format!("FILTER(?p IN ({}))", predicates.join(", ")));
             let block = |start: String, first: &str| {
-                let (mut block, mut from) = (start, first.to_owned());
+                let mut block = start;
+                let mut from = first.to_owned();
                 for (depth, step) in (1..).zip(&*request.route) {
-                    let (to, predicate) = (
-                        if depth == request.route.len() { end.to_owned() } else { format!("?v{depth}") },
-                        name(step.predicate),
-                    );
-                    let [subject, object] = if step.is_inverse { [&to, &from] } else { [&from, &to] };
+                    let to = if depth == request.route.len() { end.to_owned() } else { format!("?v{depth}") };
+                    let predicate = name(step.predicate);
+                    let (subject, object) = if step.is_inverse { (&to, &from) } else { (&from, &to) };
                     block += &format!(" {subject} {predicate} {object} . FILTER(isBlank({to}))");
                     from = to;
                 }
@@ -270,16 +311,17 @@ impl<'a> Neighbourhood<'a> {
             let named: Vec<String> =
                 request.anchors.iter().flatten().filter(can_start).map(|anchor| name(*anchor)).collect();
             let first = if request.route.is_empty() { end } else { "?v0" };
-            let both = [
-                (!named.is_empty()).then(|| block(format!("VALUES {first} {{ {} }}", named.join(" ")), first)),
-                request.anchors.contains(&None).then(|| block(format!("{blank_focus} FILTER(isBlank(?n))"), "?n")),
-            ];
-            blocks.extend(both.into_iter().flatten().filter(|_| !steps.is_empty()));
+            if !named.is_empty() {
+                blocks.push(block(format!("VALUES {first} {{ {} }}", named.join(" ")), first));
+            }
+            if request.anchors.contains(&None) {
+                blocks.push(block(format!("{blank_focus} FILTER(isBlank(?n))"), "?n"));
+            }
         }
         blocks
     }
 
-    /// Returns the focus nodes that the answer lists.
+    /// Adds the triples that the union of the blocks gives, and returns the focus nodes that it lists.
     fn fetch(&mut self, blocks: &[String]) -> Result<Vec<TermId>, RequestError> {
         let mut focus = Vec::new();
         let rows =
@@ -310,40 +352,42 @@ impl<'a> Neighbourhood<'a> {
             self.neighbours.entry((subject, Step::along(predicate))).or_default().push(object);
             self.neighbours.entry((object, Step::along(predicate).reversed())).or_default().push(subject);
         }
-        let too_many =
-            || Diagnostic::new(format!("one batch of nodes depends on more than {} triples", grouped(MOST_TRIPLES)));
-        (self.triples.len() <= MOST_TRIPLES)
-            .then_some(())
-            .ok_or_else(|| too_many().help("recursive shapes can reach the whole graph; validate a dump"))
+        if self.triples.len() > MOST_TRIPLES {
+            let message = format!("one batch of nodes depends on more than {} triples", grouped(MOST_TRIPLES));
+            return Err(Diagnostic::new(message).help("recursive shapes can reach the whole graph; validate a dump"));
+        }
+        Ok(())
     }
 
     /// Halves what does not fit in one answer, down to one step from one node, which is then paged through.
     fn fetch_in_pieces(&mut self, mut requests: Vec<Request>) -> Result<(), RequestError> {
         let blocks: Vec<String> = requests.iter().flat_map(|request| self.blocks(request, "")).collect();
-        let Err(setback) = self.fetch(&blocks) else { return Ok(()) };
-        let (RequestError::TooMuch(_), Some(first)) = (&setback, requests.first().cloned()) else {
-            return Err(setback);
+        let Err(error) = self.fetch(&blocks) else { return Ok(()) };
+        let (RequestError::TooMuch(_), Some(first)) = (&error, requests.first().cloned()) else {
+            return Err(error);
         };
         let rest = match (&first.anchors[..], &first.steps[..]) {
             _ if requests.len() > 1 => requests.split_off(requests.len() / 2),
-            ([Some(node)], [step]) => return self.page_through(*node, *step, setback),
+            ([Some(node)], [step]) => return self.page_through(*node, *step, error),
             ([_], steps) => vec![Request { steps: requests[0].steps.split_off(steps.len() / 2), ..first.clone() }],
             (anchors, _) => {
                 vec![Request { anchors: requests[0].anchors.split_off(anchors.len() / 2), ..first.clone() }]
             }
         };
-        self.fetch_in_pieces(requests).and_then(|()| self.fetch_in_pieces(rest))
+        self.fetch_in_pieces(requests)?;
+        self.fetch_in_pieces(rest)
     }
 
-    fn page_through(&mut self, node: TermId, step: Option<Step>, setback: RequestError) -> Result<(), RequestError> {
-        let [name, predicate] =
-            [node, step.map_or(node, |step| step.predicate)].map(|term| spelled(&self.terms.term(term)));
+    /// Fetches one step from one node in pages. Blank nodes cannot be paged through, and then `error` stands.
+    fn page_through(&mut self, node: TermId, step: Option<Step>, error: RequestError) -> Result<(), RequestError> {
+        let name = spelled(&self.terms.term(node));
+        let predicate = |step: Step| spelled(&self.terms.term(step.predicate));
         let pattern = match step {
             None => format!("{name} ?n ?any"),
-            Some(step) if step.is_inverse => format!("?n {predicate} {name}"),
-            Some(_) => format!("{name} {predicate} ?n"),
+            Some(step) if step.is_inverse => format!("?n {} {name}", predicate(step)),
+            Some(step) => format!("{name} {} ?n", predicate(step)),
         };
-        let (pages, 0) = Pages::new(self.client, &pattern)? else { return Err(RequestError::Failed(setback.into())) };
+        let (pages, 0) = Pages::new(self.client, &pattern)? else { return Err(RequestError::Failed(error.into())) };
         for page in pages {
             for value in page? {
                 match (self.terms.intern_term(value.as_ref()), step) {

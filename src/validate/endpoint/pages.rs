@@ -8,7 +8,8 @@ use crate::rdf::text_of;
 
 const PAGE_SIZE: usize = 10_000;
 
-/// Each page starts at the text where the last ended. OFFSET would be slower, and Virtuoso limits it.
+/// The named values of `?n`, a page at a time in the order of their texts. Each page starts at the text where the last
+/// ended, because OFFSET would be slower and Virtuoso limits it.
 pub(super) struct Pages<'a> {
     client: &'a Client<'a>,
     pattern: String,
@@ -18,10 +19,12 @@ pub(super) struct Pages<'a> {
 }
 
 impl<'a> Pages<'a> {
-    /// With the number of values that are left out because they are blank. Virtuoso's `isIRI` holds for those too.
+    /// Returns the pages, and the number of values that they leave out because they are blank.
     pub fn new(client: &'a Client<'a>, pattern: &str) -> Result<(Self, usize)> {
+        // Virtuoso's `isIRI` holds for blank nodes too.
         let named = format!("{pattern} FILTER(!isBlank(?n))");
-        let (all, total) = (client.count("?n", pattern)?, client.count("?n", &named)?);
+        let all = client.count("?n", pattern)?;
+        let total = client.count("?n", &named)?;
         let unnamed = all.checked_sub(total).ok_or_else(|| client.shortfall(all, total))?;
         Ok((Self { client, pattern: named, total, seen: 0, start: String::new() }, unnamed))
     }
