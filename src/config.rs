@@ -14,12 +14,14 @@ use crate::report::{ReportFormat, Severity};
 use crate::shex::Engine;
 
 crate::named::named_enum! {
+    /// The entailment that is applied to the data before it is validated.
     Inference {
         None = "none",
         Rdfs = "rdfs",
     }
 }
 
+/// The content of the configuration file, or the defaults if there is none.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a section for each command")]
 pub(crate) struct Config {
@@ -34,6 +36,7 @@ pub(crate) struct Config {
     file: PathBuf,
 }
 
+/// The `validate` section. Its keys are named after the flags.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `validate`")]
 pub(crate) struct ValidateConfig {
@@ -70,6 +73,7 @@ pub(crate) struct ValidateConfig {
     pub resolve: BTreeMap<String, PathBuf>,
 }
 
+/// The `shexmap` section, for the repository and the workbench.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `shexmap`")]
 pub(crate) struct ShexmapConfig {
@@ -109,8 +113,10 @@ impl Config {
         const SECTIONS: [&str; 7] = ["validate", "dctap", "shacl", "shex", "pseudo", "generate", "shexmap"];
         let input = Opener::default().open(&Location::Path(path.to_owned()), "")?;
         input.expect_text("a configuration file")?;
-        let (name, extension) = (input.name.clone(), input.extension.clone());
-        let (extension, text) = (extension.as_deref(), input.into_text()?);
+        let name = input.name.clone();
+        let extension = input.extension.clone();
+        let extension = extension.as_deref();
+        let text = input.into_text()?;
         let keys: Pairs<IgnoredAny> = parse(&name, extension, &text)?;
         let has_sections = keys.0.iter().any(|(key, _)| SECTIONS.contains(&key.as_str()));
         let config = match command {
@@ -126,6 +132,7 @@ impl Config {
         if self.file.as_os_str().is_empty() { error } else { error.or_in(&Location::Path(self.file.clone())) }
     }
 
+    /// Resolves a path against the folder of the configuration file.
     pub fn path(&self, written: impl AsRef<Path>) -> PathBuf {
         self.file.parent().unwrap_or(Path::new("")).join(written)
     }
@@ -138,10 +145,12 @@ impl Config {
         }
     }
 
+    /// The location that the flag names, or else the one that the key does.
     pub fn flag_or_key(&self, flag: Option<&std::ffi::OsString>, key: Option<&String>) -> Option<Location> {
         flag.map(Location::from_argument).or_else(|| Some(self.location(key?)))
     }
 
+    /// The mappings of a `resolve` table, with its paths resolved.
     pub fn mappings(&self, resolve: &BTreeMap<String, PathBuf>) -> Vec<Mapping> {
         resolve.iter().map(|(url, path)| Mapping { url: url.clone(), path: self.path(path) }).collect()
     }

@@ -44,7 +44,8 @@ pub fn rdf(bytes: &[u8]) {
                 .read(input(bytes)?, &ReadOptions { syntax, base: None })
                 .map(|document| loader.into_graph(vec![document]))
         };
-        let (graph, mut text) = (read(bytes, None)?, Vec::new());
+        let graph = read(bytes, None)?;
+        let mut text = Vec::new();
         write_graph(&mut text, &graph, Syntax::Turtle).unwrap();
         assert_eq!(
             read(&text, Some(Syntax::Turtle)).map(|again| again.len()),
@@ -61,7 +62,8 @@ pub fn shex(bytes: &[u8]) {
     run(|environment| {
         let source = input(bytes)?;
         let is_compact = SchemaFormat::of_shex(&source) == Some(SchemaFormat::ShExC);
-        let (document, mut text) = (Reader(environment).read(source, None, None)?, Vec::new());
+        let document = Reader(environment).read(source, None, None)?;
+        let mut text = Vec::new();
         document.write(&mut sink(), ShexSyntax::Json, false).unwrap();
         document.write(&mut text, ShexSyntax::Compact, false).unwrap();
         let again = Reader(environment).read(input(&text)?, Some(SchemaFormat::ShExC), None);
@@ -108,11 +110,12 @@ pub fn regex(bytes: &[u8]) {
 /// A shape map, a ShExMap, data and a root: the map is bound, and then filled.
 pub fn shexmap(bytes: &[u8]) {
     run(|environment| {
-        let ([shape_map, schema, data, root], warnings) = (parts(bytes), environment.warnings);
+        let [shape_map, schema, data, root] = parts(bytes);
+        let warnings = environment.warnings;
         let map = Map::of_text("map", &schema, warnings)?;
         let data = Data::read(&map, [input(data.as_bytes())].into_iter(), &ReadOptions::default(), environment)?;
-        let (scope, choice) =
-            (data.scope().clone(), Choice { map: Some(shex::ShapeMap::inline("-m", &shape_map)), ..Choice::default() });
+        let scope = data.scope().clone();
+        let choice = Choice { map: Some(shex::ShapeMap::inline("-m", &shape_map)), ..Choice::default() };
         let trees = data.bind(&map, &choice, warnings)?.unwrap_or_default();
         shexmap::fill(&map, &trees, &root, &[], &scope, warnings).map(drop)
     });

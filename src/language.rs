@@ -6,6 +6,7 @@ use crate::named::{Named, named_enum};
 use crate::rdf::Syntax;
 
 named_enum! {
+    /// The schema languages, as `--mode` names them.
     Language {
         Shacl = "shacl",
         ShEx = "shex",
@@ -14,7 +15,7 @@ named_enum! {
 }
 
 named_enum! {
-    /// The spellings double as file extensions.
+    /// The syntaxes that a schema is read from. The spellings double as file extensions.
     SchemaFormat {
         Turtle = "turtle" | "ttl",
         NTriples = "ntriples" | "nt",
@@ -88,6 +89,7 @@ impl SchemaFormat {
         TableFormat::from_name(self.name())
     }
 
+    /// Whether the extension or the first lines show the input to be SHACL Compact Syntax.
     pub fn is_compact_shacl(input: &Input) -> bool {
         let declares_shape = |line: &str| {
             ["shape ", "shapeClass "].iter().any(|keyword| line.starts_with(keyword))
@@ -115,15 +117,13 @@ impl SchemaFormat {
 impl Language {
     /// The one language of `inputs`, of which there is at least one.
     pub fn of_all(inputs: &[Input], stated: Option<Self>, format: Option<SchemaFormat>) -> Result<Self> {
-        let language = |input: &Input| stated.unwrap_or_else(|| Self::detect(input, format));
-        match inputs.iter().find(|input| language(input) != language(&inputs[0])) {
-            None => Ok(language(&inputs[0])),
-            Some(other) => Err(Diagnostic::new(format!(
-                "{} and {} seem to be in different schema languages",
-                inputs[0].name, other.name
-            ))
-            .help("use each in turn, or name their language with -M")),
+        let language_of = |input: &Input| stated.unwrap_or_else(|| Self::detect(input, format));
+        let language = language_of(&inputs[0]);
+        if let Some(other) = inputs.iter().find(|input| language_of(input) != language) {
+            let message = format!("{} and {} seem to be in different schema languages", inputs[0].name, other.name);
+            return Err(Diagnostic::new(message).help("use each in turn, or name their language with -M"));
         }
+        Ok(language)
     }
 
     /// By the format if that is stated; else by the extension, unless the content is plainly something else.

@@ -1,5 +1,6 @@
 //! Enums whose variants users choose by name, in a flag or in the configuration file.
 
+/// An enum whose variants have names that users type.
 pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
     /// Each variant with its spellings. The first spelling is the one that is shown.
     const NAMES: &'static [(Self, &'static [&'static str])];
@@ -14,6 +15,7 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
     }
 }
 
+/// Reads a variant by its name, and lists the known names if it is none of them.
 pub(crate) fn deserialize<'de, T: Named, D: serde::Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
     let name: String = serde::Deserialize::deserialize(deserializer)?;
     T::from_name(&name).ok_or_else(|| {
@@ -22,6 +24,7 @@ pub(crate) fn deserialize<'de, T: Named, D: serde::Deserializer<'de>>(deserializ
     })
 }
 
+/// Declares an enum with the spellings of each variant, and implements [`Named`] and `Deserialize` for it.
 macro_rules! named_enum {
     ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $($spelling:literal)|+,)+ }) => {
         $(#[$meta])*

@@ -6,12 +6,14 @@ use annotate_snippets::{AnnotationKind, Group, Origin, Renderer, Snippet};
 
 use crate::input::{Diagnostic, printable, shortened};
 
+/// Whether a diagnostic is printed as an error or as a warning.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Level {
     Error,
     Warning,
 }
 
+/// Prints to stderr, as `--color` and `-q` ask.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Messages {
     pub color: bool,

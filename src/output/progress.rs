@@ -1,3 +1,5 @@
+//! A progress bar on stderr for long work.
+
 use std::io::IsTerminal;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -24,9 +26,12 @@ pub(crate) fn with_progress<T>(
     let (working, finished) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
-            let (mut bar, mut wait) = (None, DELAY);
-            while finished.recv_timeout(std::mem::replace(&mut wait, REFRESH)) == Err(RecvTimeoutError::Timeout) {
-                let (done, total) = (progress.done.load(Relaxed), progress.total.load(Relaxed));
+            let mut bar = None;
+            let mut wait = DELAY;
+            while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+                wait = REFRESH;
+                let done = progress.done.load(Relaxed);
+                let total = progress.total.load(Relaxed);
                 let template = if done < total {
                     "{msg} {wide_bar} {bytes}/{total_bytes} {eta}"
                 } else {
@@ -38,8 +43,11 @@ pub(crate) fn with_progress<T>(
                 bar.set_position(done);
                 bar.tick();
             }
-            bar.inspect(ProgressBar::finish_and_clear);
+            if let Some(bar) = bar {
+                bar.finish_and_clear();
+            }
         });
+        // Dropping the sender, even in a panic, ends the thread above.
         let _working = working;
         work()
     })

@@ -9,6 +9,7 @@ use tempfile::NamedTempFile;
 use super::drafts::removed_on_interrupt;
 use crate::input::{Diagnostic, Result};
 
+/// The buffered writer of a command's result.
 pub(crate) struct Output {
     path: Option<PathBuf>,
     may_replace: bool,
@@ -31,7 +32,7 @@ impl Output {
         Ok(Self { path: path.map(Path::to_owned), may_replace, sink: BufWriter::with_capacity(128 * 1024, sink) })
     }
 
-    /// For a file that nobody but its owner may read, at any moment.
+    /// Opens a file that nobody but its owner may read, at any moment.
     pub fn open_private(path: &Path, may_replace: bool) -> Result<Self> {
         let mut output = Self::open(Some(path), may_replace)?;
         if let Sink::Draft(target, draft) = output.sink.get_mut() {
@@ -48,7 +49,7 @@ impl Output {
         self.path.as_deref()
     }
 
-    /// Without this, a file never appears.
+    /// Flushes, and gives a draft its final name. Without this call, a file never appears.
     pub fn finish(&mut self) -> io::Result<()> {
         self.sink.flush()?;
         let Sink::Draft(target, draft) = self.sink.get_mut() else { return Ok(()) };
@@ -58,6 +59,7 @@ impl Output {
         Ok(())
     }
 
+    /// Words an error that writing gave.
     pub fn failure(&self, error: &io::Error) -> Diagnostic {
         unwritable(self.path().unwrap_or(Path::new("the output")), error)
     }

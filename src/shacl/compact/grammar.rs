@@ -7,11 +7,12 @@ const NODE_PARAMETERS: &str = "targetNode targetObjectsOf targetSubjectsOf";
 const PROPERTY_PARAMETERS: &str = "uniqueLang lessThan lessThanOrEquals qualifiedValueShape qualifiedMinCount \
     qualifiedMaxCount qualifiedValueShapesDisjoint";
 
+/// The names that may stand before `=` in a property shape, or else in a node shape.
 pub(super) fn parameters(of_property: bool) -> impl Iterator<Item = &'static str> {
     PARAMETERS.split(' ').chain(if of_property { PROPERTY_PARAMETERS } else { NODE_PARAMETERS }.split(' '))
 }
 
-/// A bare IRI in a property is a datatype if this says so, and a class otherwise.
+/// Whether a bare IRI in a property shape means `sh:datatype` rather than `sh:class`.
 pub(super) fn is_datatype(iri: &str) -> bool {
     let in_rdf = iri.strip_prefix(crate::rdf::vocab::rdf::NAMESPACE);
     iri.starts_with(crate::rdf::xsd::NAMESPACE)

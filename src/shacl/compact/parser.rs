@@ -1,3 +1,5 @@
+//! Reads SHACL Compact Syntax by recursive descent, and builds the triples that it stands for.
+
 use oxrdf::{Literal, NamedNode};
 
 use super::grammar::{is_datatype, parameters};
@@ -11,10 +13,13 @@ use crate::rdf::{NodeKind, Path, Position, Prefixes, Scope, TermId};
 
 const NESTING_LIMIT: usize = 200;
 
+/// Adds the triples of a document in the compact syntax to the loader.
 pub(crate) fn read(loader: &mut Loader<'_>, input: Input, options: &ReadOptions) -> Result<Document> {
     input.expect_text("SHACL Compact Syntax")?;
     let scope = Scope { prefixes: Prefixes::standard(), ..options.scope_for(&input)? };
-    let (location, name, text) = (input.location.clone(), input.name.clone(), input.into_text()?);
+    let location = input.location.clone();
+    let name = input.name.clone();
+    let text = input.into_text()?;
     loader.build(location, count_lines(text.as_bytes()) + 1, |builder, start| {
         let mut parser = Parser { lexer: Lexer::new(&name, &text, scope), builder, start, depth: 0 };
         parser.document().map(|()| parser.lexer.scope)
@@ -29,9 +34,10 @@ struct Parser<'a> {
 }
 
 /// A predicate and its object.
-type Statement = (TermId, TermId);
+type PredicateObject = (TermId, TermId);
 
 impl Parser<'_> {
+    /// Gives the triples that follow the current line as their position.
     fn note_line(&mut self) {
         self.builder.position = self.start.below(self.lexer.line());
     }
@@ -93,9 +99,12 @@ impl Parser<'_> {
                 .error_at(self.lexer.offset, format!("this nests more than {NESTING_LIMIT} levels deep")));
         }
         self.depth += 1;
-        inside(self).inspect(|_| self.depth -= 1)
+        let result = inside(self)?;
+        self.depth -= 1;
+        Ok(result)
     }
 
+    /// Reads the constraints between braces.
     fn body(&mut self, shape: TermId) -> Result<()> {
         self.lexer.expect("{")?;
         while !self.lexer.eat("}") {
@@ -110,15 +119,16 @@ impl Parser<'_> {
             while !self.lexer.eat(".") {
                 self.note_line();
                 if is_property && self.lexer.eat("[") {
-                    self.counts(subject)
+                    self.counts(subject)?;
                 } else {
-                    self.alternatives(subject, is_property)
-                }?;
+                    self.alternatives(subject, is_property)?;
+                }
             }
         }
         Ok(())
     }
 
+    /// Reads `1..*]`, after its opening bracket. A minimum of 0 and a maximum of `*` make no triple.
     fn counts(&mut self, property: TermId) -> Result<()> {
         for (parameter, after) in [("minCount", ".."), ("maxCount", "]")] {
             let digits = &self.lexer.rest()[..self.lexer.rest().bytes().take_while(u8::is_ascii_digit).count()];
@@ -138,12 +148,13 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn blank_with(&mut self, (predicate, object): Statement) -> TermId {
+    fn blank_with(&mut self, (predicate, object): PredicateObject) -> TermId {
         let blank = self.builder.terms.new_blank();
         self.builder.link(blank, predicate, object);
         blank
     }
 
+    /// Reads one constraint, or several with `|` between them, each of which `!` may negate.
     fn alternatives(&mut self, subject: TermId, of_property: bool) -> Result<()> {
         let mut options = Vec::new();
         while options.is_empty() || self.lexer.eat("|") {
@@ -162,13 +173,15 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn atom(&mut self, of_property: bool) -> Result<Statement> {
+    /// Reads a shape reference, a nested shape, a type, a node kind or `parameter=value`.
+    fn atom(&mut self, of_property: bool) -> Result<PredicateObject> {
         let word = self.lexer.word();
         if self.lexer.eat("@") {
             return Ok((sh::NODE, self.iri("the IRI of a shape")?));
         }
         if of_property && self.lexer.rest().starts_with('{') {
-            let (shape, position) = (self.builder.terms.new_blank(), self.builder.position);
+            let shape = self.builder.terms.new_blank();
+            let position = self.builder.position;
             self.nested(|parser| parser.body(shape))?;
             self.builder.position = position;
             return Ok((sh::NODE, shape));

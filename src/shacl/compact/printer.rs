@@ -10,48 +10,20 @@ use crate::shacl::Shapes;
 
 const DEEPEST_NESTING: usize = 40;
 
-/// The text, and the triples that were left out (but for those further inside them).
+/// Returns the text, and the triples that were left out. Triples nested inside those are not listed.
 pub(crate) fn print(graph: &Graph, shapes: &Shapes) -> (String, Vec<Edge>) {
     let mut printer =
         Printer { graph, shapes, left_out: Vec::new(), trail: Vec::new(), visited: hashbrown::HashSet::new() };
     let mut text = String::new();
-    if let Some(ontology) = graph
-        .subjects(rdf::TYPE, owl::ONTOLOGY)
-        .iter()
-        .map(|edge| edge.node)
-        .find(|node| graph.terms.iri(*node).is_some())
-    {
-        printer.visited.insert(ontology);
-        let _ = writeln!(text, "BASE <{}>", graph.terms.text(ontology));
-        for edge in graph.outgoing(ontology) {
-            match (edge.predicate, graph.terms.iri(edge.node)) {
-                (owl::IMPORTS, Some(import)) => _ = writeln!(text, "IMPORTS <{import}>"),
-                (rdf::TYPE, _) => {}
-                _ => printer.left_out.push(*edge),
-            }
-        }
+    printer.ontology(&mut text);
+    for (prefix, namespace) in graph.prefixes.iter() {
+        let _ = writeln!(text, "PREFIX {prefix}: <{namespace}>");
     }
-    graph.prefixes.iter().for_each(|(prefix, namespace)| _ = writeln!(text, "PREFIX {prefix}: <{namespace}>"));
     let is_node_shape = |node: TermId| {
         graph.terms.iri(node).is_some() && !graph.outgoing(node).is_empty() && graph.object(node, sh::PATH).is_none()
     };
     for node in shapes.all.iter().map(|shape| shape.node).filter(|node| is_node_shape(*node)) {
-        let is_class = [rdfs::CLASS, owl::CLASS].iter().any(|class| graph.contains(node, rdf::TYPE, *class));
-        let (classes, others): (Vec<Edge>, _) = graph
-            .objects(node, sh::TARGET_CLASS)
-            .iter()
-            .partition(|edge| !is_class && graph.terms.iri(edge.node).is_some());
-        printer.left_out.extend(others);
-        let targets: String =
-            classes.iter().filter_map(|class| Some(format!(" {}", printer.plain(class.node)?))).collect();
-        let (keyword, arrow) =
-            (if is_class { "shapeClass" } else { "shape" }, if targets.is_empty() { "" } else { " ->" });
-        let _ = writeln!(
-            text,
-            "\n{keyword} {}{arrow}{targets} {}",
-            graph.prefixes.abbreviate(graph.terms.text(node)),
-            printer.body(node, true)
-        );
+        printer.node_shape(&mut text, node);
     }
     let is_unreached = |node: &TermId| {
         !printer.visited.contains(node) && (graph.terms.iri(*node).is_some() || graph.incoming(*node).is_empty())
@@ -61,6 +33,7 @@ pub(crate) fn print(graph: &Graph, shapes: &Shapes) -> (String, Vec<Edge>) {
     (text, [printer.left_out, unreached].concat())
 }
 
+/// Prints shapes. A method returns `None` for what the syntax cannot say.
 struct Printer<'a> {
     graph: &'a Graph,
     shapes: &'a Shapes,
@@ -71,6 +44,39 @@ struct Printer<'a> {
 }
 
 impl Printer<'_> {
+    /// Writes `BASE` and `IMPORTS` for the first ontology that has an IRI.
+    fn ontology(&mut self, text: &mut String) {
+        let graph = self.graph;
+        let mut ontologies = graph.subjects(rdf::TYPE, owl::ONTOLOGY).iter().map(|edge| edge.node);
+        let Some(ontology) = ontologies.find(|node| graph.terms.iri(*node).is_some()) else { return };
+        self.visited.insert(ontology);
+        let _ = writeln!(text, "BASE <{}>", graph.terms.text(ontology));
+        for edge in graph.outgoing(ontology) {
+            match (edge.predicate, graph.terms.iri(edge.node)) {
+                (owl::IMPORTS, Some(import)) => _ = writeln!(text, "IMPORTS <{import}>"),
+                (rdf::TYPE, _) => {}
+                _ => self.left_out.push(*edge),
+            }
+        }
+    }
+
+    /// Writes a `shape` or `shapeClass` declaration.
+    fn node_shape(&mut self, text: &mut String, node: TermId) {
+        let graph = self.graph;
+        let is_class = [rdfs::CLASS, owl::CLASS].iter().any(|class| graph.contains(node, rdf::TYPE, *class));
+        let (classes, others): (Vec<Edge>, _) = graph
+            .objects(node, sh::TARGET_CLASS)
+            .iter()
+            .partition(|edge| !is_class && graph.terms.iri(edge.node).is_some());
+        self.left_out.extend(others);
+        let targets: String =
+            classes.iter().filter_map(|class| Some(format!(" {}", self.plain(class.node)?))).collect();
+        let keyword = if is_class { "shapeClass" } else { "shape" };
+        let arrow = if targets.is_empty() { "" } else { " ->" };
+        let name = graph.prefixes.abbreviate(graph.terms.text(node));
+        let _ = writeln!(text, "\n{keyword} {name}{arrow}{targets} {}", self.body(node, true));
+    }
+
     /// An IRI or a literal.
     fn plain(&self, node: TermId) -> Option<String> {
         let is_plain = matches!(
@@ -80,7 +86,7 @@ impl Printer<'_> {
         is_plain.then(|| turtle_term(self.graph.terms.term(node).as_ref(), &self.graph.prefixes))
     }
 
-    /// In the order of the source, without those that say nothing here.
+    /// Marks the node as visited, and returns its triples in source order, without the types that the syntax implies.
     fn edges(&mut self, node: TermId) -> Vec<Edge> {
         self.visited.insert(node);
         let is_implied = |edge: &Edge| {
@@ -93,7 +99,8 @@ impl Printer<'_> {
 
     fn body(&mut self, node: TermId, is_declared: bool) -> String {
         self.trail.push(node);
-        let (mut own, mut properties) = (Vec::new(), Vec::new());
+        let mut own = Vec::new();
+        let mut properties = Vec::new();
         for edge in self.edges(node).into_iter().filter(|edge| !(is_declared && edge.predicate == sh::TARGET_CLASS)) {
             let (list, printed) = match edge.predicate {
                 sh::PROPERTY => (&mut properties, self.property(edge.node)),
@@ -117,7 +124,8 @@ impl Printer<'_> {
             [only] => self.plain(only.node).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_digit())),
             _ => None,
         };
-        let (least, most) = (count(sh::MIN_COUNT), count(sh::MAX_COUNT));
+        let least = count(sh::MIN_COUNT);
+        let most = count(sh::MAX_COUNT);
         if least.is_some() || most.is_some() {
             words.push(format!("[{}..{}]", least.as_deref().unwrap_or("0"), most.as_deref().unwrap_or("*")));
         }
@@ -125,9 +133,12 @@ impl Printer<'_> {
             let is_said = edge.predicate == sh::PATH
                 || edge.predicate == sh::MIN_COUNT && least.is_some()
                 || edge.predicate == sh::MAX_COUNT && most.is_some();
-            match (!is_said).then(|| self.alternatives(edge, true)) {
-                Some(None) => self.left_out.push(edge),
-                printed => words.extend(printed.flatten()),
+            if is_said {
+                continue;
+            }
+            match self.alternatives(edge, true) {
+                Some(text) => words.push(text),
+                None => self.left_out.push(edge),
             }
         }
         Some(words.join(" "))
@@ -135,7 +146,13 @@ impl Printer<'_> {
 
     /// The one statement of an unnamed shape that has only one.
     fn sole_edge(&mut self, node: TermId) -> Option<Edge> {
-        <[Edge; 1]>::try_from(self.graph.terms.kind(node).is_blank().then(|| self.edges(node))?).ok().map(|[only]| only)
+        if !self.graph.terms.kind(node).is_blank() {
+            return None;
+        }
+        match self.edges(node)[..] {
+            [only] => Some(only),
+            _ => None,
+        }
     }
 
     fn alternatives(&mut self, edge: Edge, of_property: bool) -> Option<String> {
@@ -162,10 +179,13 @@ impl Printer<'_> {
         Some(format!("!{}", negated?))
     }
 
+    /// A shape as `@name`, or nested in braces if it has no name and one use.
     fn shape_atom(&mut self, shape: TermId, of_property: bool) -> Option<String> {
         let may_nest =
             self.trail.len() < DEEPEST_NESTING && !self.trail.contains(&shape) && self.graph.incoming(shape).len() == 1;
-        (of_property && self.graph.object(shape, sh::PATH).is_none()).then_some(())?;
+        if !of_property || self.graph.object(shape, sh::PATH).is_some() {
+            return None;
+        }
         self.plain(shape).map(|name| format!("@{name}")).or_else(|| may_nest.then(|| self.body(shape, false)))
     }
 
