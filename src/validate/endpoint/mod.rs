@@ -21,7 +21,7 @@ pub(crate) use plan::{Focus, Plan};
 
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result};
-use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes};
+use crate::rdf::{Graph, Origins, Position, Prefixes};
 use crate::report::{Shard, Target};
 
 /// Checks the targets of one batch on its graph, and says whether to go on.

@@ -363,9 +363,10 @@ impl<'a> Neighbourhood<'a> {
     fn fetch_in_pieces(&mut self, mut requests: Vec<Request>) -> Result<(), RequestError> {
         let blocks: Vec<String> = requests.iter().flat_map(|request| self.blocks(request, "")).collect();
         let Err(error) = self.fetch(&blocks) else { return Ok(()) };
-        let (RequestError::TooMuch(_), Some(first)) = (&error, requests.first().cloned()) else {
+        if !matches!(error, RequestError::TooMuch(_)) || requests.is_empty() {
             return Err(error);
-        };
+        }
+        let first = requests[0].clone();
         let rest = match (&first.anchors[..], &first.steps[..]) {
             _ if requests.len() > 1 => requests.split_off(requests.len() / 2),
             ([Some(node)], [step]) => return self.page_through(*node, *step, error),
