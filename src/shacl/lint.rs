@@ -1,4 +1,4 @@
-//! The spec's syntax rules, and the mistakes that make shapes pass everything.
+//! The spec's syntax rules, and the errors that make shapes pass everything.
 
 use super::model::{Check, Shape, Shapes, ValueCheck};
 use crate::input::Diagnostic;
@@ -43,11 +43,11 @@ const COMPANIONS: [(TermId, &[TermId]); 5] = [
 ];
 
 impl Shapes {
-    /// In the order of the source.
+    /// The errors in the shapes, in the order of the source.
     pub fn lint(&self, graph: &Graph) -> Vec<Diagnostic> {
         let names = Names { graph, prefixes: &self.scope.prefixes };
         let mut found = self.tolerated.clone();
-        for omission in self.omissions.iter().filter(|omission| omission.is_mistake) {
+        for omission in self.omissions.iter().filter(|omission| omission.is_error) {
             found.push((omission.position, omission.as_diagnostic()));
         }
         for shape in self.all.iter().filter(|shape| !shape.is_deactivated) {
@@ -65,12 +65,12 @@ impl Shapes {
             }
         }
         found.sort_by_key(|(position, _)| *position);
-        found.into_iter().map(|(position, mistake)| mistake.at(graph.origins.place(position))).collect()
+        found.into_iter().map(|(position, error)| error.at(graph.origins.place(position))).collect()
     }
 
-    /// Warnings for what is no mistake, and is not evaluated all the same.
+    /// Warnings for what is no error, and is not evaluated all the same.
     pub fn unsupported_features(&self, graph: &Graph) -> impl Iterator<Item = Diagnostic> {
-        let unsupported = self.omissions.iter().filter(|omission| !omission.is_mistake);
+        let unsupported = self.omissions.iter().filter(|omission| !omission.is_error);
         unsupported.map(|omission| omission.as_diagnostic().at(graph.origins.place(omission.position)))
     }
 
@@ -142,7 +142,7 @@ impl Shapes {
     }
 }
 
-/// A minimum above a maximum.
+/// Finds a minimum that is above a maximum.
 fn contradictions(shape: &Shape, names: Names<'_>, found: &mut Vec<(Position, Diagnostic)>) {
     for (lower, upper) in
         shape.constraints.iter().flat_map(|lower| shape.constraints.iter().map(move |upper| (lower, upper)))

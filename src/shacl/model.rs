@@ -1,13 +1,16 @@
 //! Shapes, ready to run. Their term numbers are valid in every graph that extends the shapes graph's dictionary.
 
+use std::sync::Arc;
+
 use hashbrown::HashMap;
 
-use super::sparql::{QueryTarget, SparqlCheck};
 use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Edge, Origins, Path, Position, Scope, TermCheck, TermId};
+use crate::sparql::Query;
 
+/// All the shapes of a shapes graph. A `ShapeId` is an index into them.
 #[derive(Default)]
 pub(crate) struct Shapes {
     pub all: Vec<Shape>,
@@ -27,17 +30,17 @@ pub(crate) struct Omission {
     pub entry: Skipped,
     /// The node of the shape that it belongs to. It matters only to a run that can reach that shape.
     pub shape: Option<TermId>,
-    /// Whether it is the author's mistake, rather than a feature that we lack.
-    pub is_mistake: bool,
+    /// Whether it is an error in the shapes, rather than a feature that we lack.
+    pub is_error: bool,
 }
 
 impl Omission {
-    pub fn mistake(position: Position, entry: Skipped) -> Self {
-        Self { position, entry, shape: None, is_mistake: true }
+    pub fn erroneous(position: Position, entry: Skipped) -> Self {
+        Self { position, entry, shape: None, is_error: true }
     }
 
     pub fn unsupported(position: Position, entry: Skipped) -> Self {
-        Self { position, entry, shape: None, is_mistake: false }
+        Self { position, entry, shape: None, is_error: false }
     }
 
     pub fn in_shape(self, shape: TermId) -> Self {
@@ -45,6 +48,7 @@ impl Omission {
     }
 }
 
+/// A node shape, or with a path a property shape.
 #[derive(Default)]
 pub(crate) struct Shape {
     pub node: TermId,
@@ -73,6 +77,7 @@ pub(crate) struct Flaw {
     pub cause: Diagnostic,
 }
 
+/// A target of SHACL Core.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum TargetKind {
     Node(TermId),
@@ -81,6 +86,7 @@ pub(crate) enum TargetKind {
     ObjectsOf(TermId),
 }
 
+/// One constraint of a shape, with where the shapes graph states it.
 pub(crate) struct Constraint {
     pub check: Check,
     /// The property that states it, such as `sh:minCount`.
@@ -94,6 +100,7 @@ impl Constraint {
     }
 }
 
+/// What a constraint asks of the value nodes of a focus node.
 pub(crate) enum Check {
     Each(ValueCheck),
     MinCount(usize),
@@ -113,6 +120,25 @@ pub(crate) enum Check {
         siblings: Vec<ShapeId>,
         count: std::ops::RangeInclusive<usize>,
     },
+}
+
+/// A SPARQL constraint, or a use of a constraint component with a SPARQL validator.
+pub(crate) struct SparqlCheck {
+    /// The value of `sh:sparql`, or the constraint component.
+    pub source: TermId,
+    pub is_component: bool,
+    pub messages: Vec<TermId>,
+    pub query: Arc<Query>,
+    /// The parameters that the shape gives a value, by the names of their variables.
+    pub arguments: Vec<(String, TermId)>,
+}
+
+/// A SPARQL-based target, or a use of a target type.
+pub(crate) struct QueryTarget {
+    pub position: Position,
+    pub query: Query,
+    /// The values of the target type's parameters.
+    pub arguments: Vec<TermId>,
 }
 
 /// A constraint component of DASH, with the value of its parameter.
@@ -147,6 +173,7 @@ pub(crate) enum ValueCheck {
 }
 
 impl ValueCheck {
+    /// The shapes that it refers to.
     pub fn shapes(&self) -> &[ShapeId] {
         match self {
             Self::Not(shape) | Self::Node(shape) | Self::Property(shape) => std::slice::from_ref(shape),
@@ -161,6 +188,7 @@ impl Shape {
         !self.targets.is_empty() || !self.query_targets.is_empty() || self.has_broken_target
     }
 
+    /// What the solver has to know about the shape.
     pub fn dependencies(&self) -> Dependencies {
         let mut dependencies = Dependencies { references: Vec::new(), reads_triples: self.path.is_some() };
         let mut refer = |shapes: &[ShapeId], is_negative: bool| {
@@ -191,6 +219,7 @@ impl Shapes {
         0..self.all.len() as ShapeId
     }
 
+    /// The active shapes that have a target.
     pub fn targeted(&self) -> impl Iterator<Item = ShapeId> {
         (0..).zip(&self.all).filter(|(_, shape)| shape.has_targets() && !shape.is_deactivated).map(|(id, _)| id)
     }

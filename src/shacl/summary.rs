@@ -69,10 +69,10 @@ impl Shapes {
             writeln!(out, "{:2$}{}", "", printable(&line.join(": ")), depth.min(DEEPEST) * 2)?;
         }
         let depth = depth + usize::from(shape.path.is_some());
-        inner
-            .into_iter()
-            .filter(|id| self.get(*id).node != shape.node)
-            .try_for_each(|id| self.write_lines(out, wording, self.get(id), depth))
+        for id in inner.into_iter().filter(|id| self.get(*id).node != shape.node) {
+            self.write_lines(out, wording, self.get(id), depth)?;
+        }
+        Ok(())
     }
 
     pub fn statistics(&self, graph: &Graph) -> Vec<(&'static str, usize)> {

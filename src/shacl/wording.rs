@@ -2,9 +2,21 @@
 
 use super::model::{Check, Constraint, Shapes, ValueCheck};
 use crate::fixpoint::ShapeId;
-use crate::input::{counted, listed};
+use crate::input::{Diagnostic, counted, listed, nearest};
 use crate::rdf::{Names, TermId};
 
+impl Shapes {
+    /// The error for a name that the user typed.
+    pub(super) fn no_such_shape(&self, name: &str, names: Names<'_>) -> Diagnostic {
+        let named = self.all.iter().filter(|shape| names.graph.terms.iri(shape.node).is_some());
+        let named: Vec<String> = named.map(|shape| names.of(shape.node)).collect();
+        Diagnostic::new(format!("there is no shape {name}"))
+            .help(format!("the named shapes are: {}", listed(named.iter().cloned())))
+            .suggest(nearest(name, &named))
+    }
+}
+
+/// Puts shapes and constraints into words, with the prefixes of a run.
 #[derive(Clone, Copy)]
 pub(super) struct Wording<'a> {
     pub shapes: &'a Shapes,
@@ -46,8 +58,9 @@ impl Wording<'_> {
             Check::Precedes(bound, other) => format!("{} each value of {}", bound.words(), name(other)),
             Check::Closed(_) => "only the properties that the closed shape lists".into(),
             Check::Qualified { shape, siblings, count } => {
-                let (words, limit) =
-                    if *count.start() > 0 { ("at least", count.start()) } else { ("at most", count.end()) };
+                let is_minimum = *count.start() > 0;
+                let words = if is_minimum { "at least" } else { "at most" };
+                let limit = if is_minimum { count.start() } else { count.end() };
                 let alone = if siblings.is_empty() { "" } else { " and to none of its siblings" };
                 format!("{words} {} conforming to {}{alone}", counted(*limit, "value"), self.shapes_in_words(&[*shape]))
             }

@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use super::model::{Check, Constraint, Shape, Shapes, ValueCheck};
-use super::not_checked::Gaps;
-use super::sparql::Solution;
+use super::gaps::Gaps;
+use super::mismatch::{Focus, Mismatch, Mismatches, report_all};
 use crate::fixpoint::{Evaluator, Pair, Recursion, ShapeId, Solver, Truth};
+use crate::input::Skipped;
 use crate::rdf::{Classes, Edge, Graph, Names, TermId};
 use crate::report::{Explainer, FirstError, Rule};
+use crate::shacl::model::{Check, Constraint, Shape, Shapes, ValueCheck};
 
+/// Shapes and a data graph, with the verdicts found so far. Threads share it.
 pub(crate) struct Validator<'a> {
     pub(super) shapes: &'a Shapes,
     pub(super) graph: &'a Graph,
@@ -26,49 +28,17 @@ pub(crate) struct Validator<'a> {
     pub(super) gaps: Gaps,
 }
 
-/// One way in which a constraint is not met.
-pub(super) enum Mismatch {
-    Solution(Box<Solution>),
-    /// The values as a whole.
-    Values,
-    Value(Edge),
-    /// A value, in relation to another.
-    Against(Edge, TermId),
-    /// A value of the other property that is not among the values.
-    Missing(Edge),
-}
-
-/// A node under a shape, with its value nodes in order of number.
-#[derive(Clone, Copy)]
-pub(super) struct Focus<'a> {
-    pub node: TermId,
-    pub shape: &'a Shape,
-    pub values: &'a [Edge],
-}
-
-/// Without a list to add mismatches to, a check stops at the first.
-pub(super) type Mismatches<'a> = Option<&'a mut Vec<Mismatch>>;
-
-fn report_all(mut found: impl Iterator<Item = Mismatch>, mismatches: Mismatches<'_>) -> Truth {
-    match mismatches {
-        None => found.next().is_none().into(),
-        Some(mismatches) => {
-            mismatches.extend(found);
-            mismatches.is_empty().into()
-        }
-    }
-}
-
 fn has_node(edges: &[Edge], node: TermId) -> bool {
     edges.binary_search_by_key(&node, |edge| edge.node).is_ok()
 }
 
 impl Evaluator for Validator<'_> {
     fn evaluate(&self, pair: Pair, recursion: &mut Recursion<'_>) -> Truth {
-        let (shape, itself) = (self.shapes.get(pair.shape), [Edge::to(pair.node)]);
+        let shape = self.shapes.get(pair.shape);
         if !shape.flaws.is_empty() {
             self.gaps.note_focus_node(pair.shape);
         }
+        let itself = [Edge::to(pair.node)];
         let values = self.values(shape, &itself);
         let focus = Focus { node: pair.node, shape, values: &values };
         Truth::all(shape.constraints.iter().map(|constraint| self.check(constraint, focus, recursion, None)))
@@ -94,6 +64,12 @@ impl<'a> Validator<'a> {
         }
     }
 
+    /// The entries for broken shapes and failed queries, once the targets have been checked.
+    pub fn flaw_entries(&self) -> Vec<Skipped> {
+        self.gaps.entries(self.shapes, self.names)
+    }
+
+    /// The value nodes of the focus node.
     #[inline]
     pub(super) fn values<'v>(&'v self, shape: &Shape, focus: &'v [Edge; 1]) -> Cow<'v, [Edge]> {
         match &shape.path {
@@ -107,7 +83,7 @@ impl<'a> Validator<'a> {
         self.solver.ask(self, Pair { node, shape }, recursion)
     }
 
-    /// `mismatches` starts empty.
+    /// Whether the value nodes meet the constraint. `mismatches`, if there is such a list, has to start empty.
     #[inline]
     pub(super) fn check(
         &self,
@@ -138,6 +114,7 @@ impl<'a> Validator<'a> {
         as_a_whole
     }
 
+    /// The checks that can find several mismatches.
     fn check_values(
         &self,
         constraint: &Constraint,
@@ -145,13 +122,14 @@ impl<'a> Validator<'a> {
         recursion: &mut Recursion<'_>,
         mismatches: Mismatches<'_>,
     ) -> Truth {
-        let (graph, Focus { node: focus, shape, values }) = (self.graph, focus);
+        let graph = self.graph;
+        let Focus { node: focus, shape, values } = focus;
         let each = values.iter().copied();
         match &constraint.check {
             Check::Dash(check) => {
                 report_all(self.dash_mismatches(check, Focus { node: focus, shape, values }).into_iter(), mismatches)
             }
-            Check::Sparql(check) => match check.solutions([graph, self.shapes_graph], shape, focus, values) {
+            Check::Sparql(check) => match check.solutions(graph, self.shapes_graph, shape, focus, values) {
                 Ok(solutions) => {
                     report_all(solutions.into_iter().map(|solution| Mismatch::Solution(Box::new(solution))), mismatches)
                 }
@@ -200,6 +178,7 @@ impl<'a> Validator<'a> {
         }
     }
 
+    /// Whether the node conforms to a qualified value shape, and to none of its siblings.
     pub(super) fn qualifies(
         &self,
         node: TermId,
@@ -224,19 +203,23 @@ impl<'a> Validator<'a> {
             ValueCheck::Xone(shapes) => {
                 return self.gaps.unless_in_doubt(Truth::count_within(1..=1, shapes.iter().map(ask)), shapes);
             }
-            ValueCheck::Class(index) => {
-                let bits = self.instances[*index].get_or_init(|| {
-                    let mut bits = vec![0; self.graph.terms.len().div_ceil(64)];
-                    self.classes
-                        .instances(self.shapes.classes[*index])
-                        .for_each(|node| bits[node.index() / 64] |= 1 << (node.index() % 64));
-                    bits
-                });
-                bits[node.index() / 64] >> (node.index() % 64) & 1 == 1
-            }
+            ValueCheck::Class(index) => self.is_instance(node, *index),
             // A blank node has no text in SHACL.
             ValueCheck::Term(check) if check.reads_text() && self.graph.terms.kind(node).is_blank() => false,
             ValueCheck::Term(check) => self.failure.admits(check, node, self.names),
         })
+    }
+
+    /// `class` is an index into the classes of `sh:class` constraints.
+    #[inline]
+    fn is_instance(&self, node: TermId, class: usize) -> bool {
+        let bits = self.instances[class].get_or_init(|| {
+            let mut bits = vec![0; self.graph.terms.len().div_ceil(64)];
+            for instance in self.classes.instances(self.shapes.classes[class]) {
+                bits[instance.index() / 64] |= 1 << (instance.index() % 64);
+            }
+            bits
+        });
+        bits[node.index() / 64] >> (node.index() % 64) & 1 == 1
     }
 }

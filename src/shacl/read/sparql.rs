@@ -1,40 +1,21 @@
-//! SHACL-SPARQL: reading constraints and constraint components, and running their queries.
+//! Reads the constraints, constraint components and targets that are written in SPARQL.
 
 use std::sync::Arc;
 
-use hashbrown::{HashMap, HashSet};
-use oxrdf::{Literal, Term};
-use spareval::QuerySolution;
+use hashbrown::HashMap;
 
 use super::dash;
-use super::model::{Omission, Shape};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::vocab::{owl, rdf, sh};
-use crate::rdf::{Edge, Graph, Kind, Names, Path, Position, Scope, TermId};
-use crate::sparql::{Answer, Dataset, Query, SHAPES_GRAPH};
+use crate::rdf::{Edge, Graph, Names, Path, Scope, TermId};
+use crate::shacl::model::{Omission, QueryTarget, Shape, SparqlCheck};
+use crate::sparql::Query;
 
 /// The variables that every query has bound. A component's parameters come after them.
 const PRE_BOUND: [&str; 3] = ["this", "shapesGraph", "currentShape"];
 
-pub(crate) struct SparqlCheck {
-    /// The value of `sh:sparql`, or the constraint component.
-    pub source: TermId,
-    pub is_component: bool,
-    pub messages: Vec<TermId>,
-    query: Arc<Query>,
-    /// The parameters that the shape gives a value.
-    arguments: Vec<(String, TermId)>,
-}
-
-/// A SPARQL-based target, or a use of a target type.
-pub(crate) struct QueryTarget {
-    pub position: Position,
-    query: Query,
-    /// The values of the target type's parameters.
-    arguments: Vec<TermId>,
-}
-
-pub(super) struct Component {
+/// A constraint component that the shapes graph declares.
+struct Component {
     node: TermId,
     /// Each with whether it is optional.
     parameters: Vec<(TermId, bool)>,
@@ -46,9 +27,10 @@ pub(super) fn is_true(graph: &Graph, subject: TermId, predicate: TermId) -> bool
 
 /// Whether the node belongs to SHACL or DASH. A copy of those declares the components that we evaluate ourselves.
 pub(super) fn is_native(graph: &Graph, node: TermId) -> bool {
-    [sh::NAMESPACE, dash::NAMESPACE].iter().any(|namespace| graph.terms.text(node).starts_with(namespace))
+    [sh::NAMESPACE, crate::shacl::dash::NAMESPACE].iter().any(|namespace| graph.terms.text(node).starts_with(namespace))
 }
 
+/// Parses each query of a shapes graph once, however many shapes use it.
 pub(super) struct SparqlReader<'a> {
     names: Names<'a>,
     scope: &'a Scope,
@@ -94,7 +76,9 @@ impl<'a> SparqlReader<'a> {
         let mut checks: Vec<_> = own.map(|edge| (*edge, self.check(shape, edge.node, edge.node, Vec::new()))).collect();
         for index in 0..self.components.len() {
             let Component { node, parameters } = &self.components[index];
-            let (node, mut uses) = (*node, vec![Vec::new()]);
+            let node = *node;
+            // One use for each combination of the values that the shape gives the parameters.
+            let mut uses = vec![Vec::new()];
             for (parameter, is_optional) in parameters {
                 let values = graph.objects(shape.node, *parameter);
                 if !(values.is_empty() && *is_optional) {
@@ -113,7 +97,7 @@ impl<'a> SparqlReader<'a> {
             for given in uses.into_iter().filter(|given| !given.is_empty()) {
                 let arguments = given
                     .iter()
-                    .map(|edge| (local_name(graph.terms.text(edge.predicate)).to_owned(), edge.node))
+                    .map(|edge| (variable_name(graph.terms.text(edge.predicate)).to_owned(), edge.node))
                     .collect();
                 let other_kind = if shape.path.is_some() { sh::NODE_VALIDATOR } else { sh::PROPERTY_VALIDATOR };
                 match validator {
@@ -150,7 +134,7 @@ impl<'a> SparqlReader<'a> {
             match graph.objects(edge.node, parameter) {
                 [] if is_true(graph, declaration.node, sh::OPTIONAL) => {}
                 [value] => {
-                    variables.push(local_name(graph.terms.text(parameter)).to_owned());
+                    variables.push(variable_name(graph.terms.text(parameter)).to_owned());
                     arguments.push(value.node);
                 }
                 _ => return Err(Diagnostic::new(format!("this target needs one {}", self.names.of(parameter)))),
@@ -164,7 +148,7 @@ impl<'a> SparqlReader<'a> {
         Ok(Some(QueryTarget { position: edge.position, query, arguments }))
     }
 
-    /// `holder` has the query.
+    /// Builds the check for one constraint. `holder` is the node with its `sh:select` or `sh:ask`.
     fn check(
         &mut self,
         shape: &Shape,
@@ -172,7 +156,8 @@ impl<'a> SparqlReader<'a> {
         holder: TermId,
         arguments: Vec<(String, TermId)>,
     ) -> Result<SparqlCheck> {
-        let (graph, is_component) = (self.names.graph, !arguments.is_empty());
+        let graph = self.names.graph;
+        let is_component = !arguments.is_empty();
         let (text, is_ask) = match (graph.objects(holder, sh::SELECT), graph.objects(holder, sh::ASK)) {
             ([select], []) => (select.node, false),
             ([], [ask]) if is_component => (ask.node, true),
@@ -209,7 +194,8 @@ impl<'a> SparqlReader<'a> {
 
     /// The prefixes of `sh:prefixes`, and behind them those of the shapes document.
     fn scope_of(&self, holder: TermId) -> Result<Scope> {
-        let (graph, mut scope) = (self.names.graph, Scope { base: self.scope.base.clone(), ..Scope::default() });
+        let graph = self.names.graph;
+        let mut scope = Scope { base: self.scope.base.clone(), ..Scope::default() };
         let step = |predicate| Path::Predicate(predicate);
         let declarations =
             Path::Sequence(vec![step(sh::PREFIXES), Path::ZeroOrMore(Box::new(step(owl::IMPORTS))), step(sh::DECLARE)]);
@@ -243,108 +229,8 @@ impl<'a> SparqlReader<'a> {
     }
 }
 
-fn local_name(iri: &str) -> &str {
+/// The variable of a parameter. SHACL takes the longest name at the end of its IRI, which is not always its local name.
+fn variable_name(iri: &str) -> &str {
     let name = &iri[iri.trim_end_matches(crate::rdf::lexer::is_name_char).len()..];
     name.trim_start_matches(|c: char| !crate::rdf::lexer::is_name_start(c) && c != '_')
-}
-
-/// One result of a query.
-pub(super) struct Solution {
-    /// The value node that an ASK query refused.
-    pub refused: Option<Edge>,
-    pub row: Option<QuerySolution>,
-}
-
-impl QueryTarget {
-    /// The values of `?this`.
-    pub(super) fn select(&self, graph: &Graph, shapes_graph: &Graph, shape: TermId) -> Result<Vec<Term>> {
-        let bindings: Vec<_> =
-            [None, Some(shape)].into_iter().chain(self.arguments.iter().copied().map(Some)).collect();
-        match self.query.run(Dataset { graph, shapes_graph: Some(shapes_graph), bindings: &bindings })? {
-            Answer::Solutions(variables, rows) if variables.iter().any(|variable| variable.as_str() == "this") => {
-                Ok(rows.iter().filter_map(|row| row.get("this").cloned()).collect())
-            }
-            _ => Err(Diagnostic::new("the query of a target has to SELECT ?this")),
-        }
-    }
-}
-
-impl SparqlCheck {
-    /// In an order that does not depend on how the query was evaluated.
-    pub(super) fn solutions(
-        &self,
-        graphs: [&Graph; 2],
-        shape: &Shape,
-        focus: TermId,
-        values: &[Edge],
-    ) -> Result<Vec<Solution>> {
-        let run = |value: Option<TermId>| {
-            let bindings: Vec<_> = [Some(focus), None, Some(shape.node)]
-                .into_iter()
-                .chain(self.arguments.iter().map(|(_, value)| Some(*value)))
-                .chain([value])
-                .collect();
-            self.query.run(Dataset { graph: graphs[0], shapes_graph: Some(graphs[1]), bindings: &bindings })
-        };
-        if self.query.is_ask() {
-            let is_refused = |value: &Edge| {
-                Ok(matches!(run(Some(value.node))?, Answer::Boolean(false))
-                    .then_some(Solution { refused: Some(*value), row: None }))
-            };
-            return values.iter().filter_map(|value| is_refused(value).transpose()).collect();
-        }
-        let Answer::Solutions(_, mut rows) = run(None)? else {
-            return Err(Diagnostic::new("sh:select needs a SELECT query"));
-        };
-        if rows.iter().any(|row| row.get("failure") == Some(&Literal::from(true).into())) {
-            return Err(Diagnostic::new("the query reports a failure"));
-        }
-        rows.sort_by_cached_key(|row| {
-            row.values().iter().map(|term| term.as_ref().map(Term::to_string)).collect::<Vec<_>>()
-        });
-        Ok(rows.into_iter().map(|row| Solution { refused: None, row: Some(row) }).collect())
-    }
-
-    /// The solution's own message, or else the templates with `{?name}` and `{$name}` filled in.
-    pub(super) fn messages(&self, solution: &Solution, shape: &Shape, focus: TermId, names: Names<'_>) -> Vec<Literal> {
-        let terms = &names.graph.terms;
-        let bound = |name: &str| {
-            let pre_bound = match name {
-                "this" => Some(focus),
-                "currentShape" => Some(shape.node),
-                "shapesGraph" => return Some(oxrdf::NamedNode::new_unchecked(SHAPES_GRAPH).into()),
-                "value" => solution.refused.map(|edge| edge.node),
-                _ => self.arguments.iter().find(|(own, _)| own == name).map(|(_, value)| *value),
-            };
-            pre_bound.map(|id| terms.term(id)).or_else(|| solution.row.as_ref()?.get(name).cloned())
-        };
-        if let Some(Term::Literal(message)) = solution.row.as_ref().and_then(|row| row.get("message")) {
-            return vec![message.clone()];
-        }
-        let fill = |template: &TermId| {
-            let mut pieces = terms.text(*template).split('{');
-            let mut text = pieces.next().unwrap_or_default().to_owned();
-            for piece in pieces {
-                let filled = piece
-                    .strip_prefix(['?', '$'])
-                    .and_then(|rest| rest.split_once('}'))
-                    .and_then(|(name, rest)| Some((bound(name)?, rest)));
-                text += &match filled {
-                    Some((Term::Literal(value), rest)) => [value.value(), rest].concat(),
-                    Some((term, rest)) => names.of_term(&term) + rest,
-                    None => format!("{{{piece}"),
-                };
-            }
-            match terms.kind(*template) {
-                Kind::Language { tag, .. } => Literal::new_language_tagged_literal_unchecked(text, &**tag),
-                _ => Literal::new_simple_literal(text),
-            }
-        };
-        let mut seen = HashSet::new();
-        if self.messages.is_empty() { &shape.messages } else { &self.messages }
-            .iter()
-            .map(fill)
-            .filter(|message| seen.insert(message.clone()))
-            .collect()
-    }
 }

@@ -1,11 +1,12 @@
 //! Evaluates DASH's constraint components.
 
-use super::read::NAMESPACE;
+use super::mismatch::{Focus, Mismatch};
+use super::validator::Validator;
 use crate::input::percent_encoded;
 use crate::rdf::vocab::{rdf, rdfs, sh};
 use crate::rdf::xsd::{Number, Value};
 use crate::rdf::{Edge, Graph, Path, TermId};
-use crate::shacl::engine::{Focus, Mismatch, Validator};
+use crate::shacl::dash::NAMESPACE;
 use crate::shacl::model::DashCheck;
 
 /// The classes that `node` is an instance of, or with `first_step` of `rdfs:subClassOf` the ones above it.
@@ -20,7 +21,7 @@ fn contains(edges: &[Edge], node: TermId) -> bool {
 
 impl Validator<'_> {
     /// Every way in which the focus node breaks the constraint.
-    pub(in crate::shacl) fn dash_mismatches(&self, check: &DashCheck, focus: Focus<'_>) -> Vec<Mismatch> {
+    pub(super) fn dash_mismatches(&self, check: &DashCheck, focus: Focus<'_>) -> Vec<Mismatch> {
         let graph = self.graph;
         let terms = &graph.terms;
         let values = focus.values;

@@ -23,8 +23,8 @@ impl<'a> Parameters<'a> {
         Self { graph: names.graph, names, tolerated: RefCell::default() }
     }
 
-    pub fn tolerate(&self, position: Position, slip: Diagnostic) {
-        self.tolerated.borrow_mut().push((position, slip));
+    pub fn tolerate(&self, position: Position, warning: Diagnostic) {
+        self.tolerated.borrow_mut().push((position, warning));
     }
 
     pub fn needs(&self, edge: Edge, what: &str) -> Diagnostic {
@@ -142,5 +142,33 @@ impl<'a> Parameters<'a> {
             return Ok(operator(Box::new(self.path_within(edge.node, budget)?)));
         }
         Err(malformed("is not a path"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Fixture;
+
+    /// Runs `read` on the one `sh:in` triple of a graph whose object is written as `value`.
+    fn with_value<T>(value: &str, read: impl FnOnce(&Parameters<'_>, Edge) -> T) -> T {
+        let graph = Fixture::default().graph(&format!(":S sh:in {value} ."));
+        let (_, edge) = graph.triples_with(sh::IN).next().unwrap();
+        read(&Parameters::new(Names { graph: &graph, prefixes: &graph.prefixes }), edge)
+    }
+
+    #[test]
+    fn a_count_in_quotes_is_tolerated() {
+        let count = |value| with_value(value, |it, edge| (it.count(edge).ok(), it.tolerated.borrow().len()));
+        assert_eq!(count("2"), (Some(2), 0));
+        assert_eq!(count("'2'"), (Some(2), 1));
+        assert_eq!(count("-2"), (None, 0));
+    }
+
+    #[test]
+    fn a_path_may_not_contain_itself() {
+        let spelled = |value| with_value(value, |it, edge| it.path(edge.node).map(|path| it.names.path(&path)));
+        assert_eq!(spelled("( :p [ sh:inversePath :q ] )").unwrap(), ":p/^:q");
+        assert!(spelled("_:p . _:p sh:inversePath _:p").unwrap_err().message.contains("contains itself"));
     }
 }

@@ -3,11 +3,11 @@
 use hashbrown::HashSet;
 
 use super::dash;
-use super::model::{Omission, Shapes};
 use super::sparql::{is_native, is_true};
 use crate::input::{Diagnostic, Result, Skipped, counted, listed, nearest};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Position, TermId, local_name};
+use crate::shacl::model::{Omission, Shapes};
 
 /// The terms of SHACL, its advanced features and its JavaScript extension, but for the constraint components.
 const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral ConstraintComponent Function IRI \
@@ -46,7 +46,7 @@ impl Shapes {
 
 /// The namespaces of other vocabularies whose properties state constraints or targets, each with its name.
 const OTHER_VOCABULARIES: [(&str, &str); 5] = [
-    (dash::NAMESPACE, "DASH"),
+    (crate::shacl::dash::NAMESPACE, "DASH"),
     ("http://topbraid.org/tosh#", "TopBraid's TOSH"),
     ("http://rdf4j.org/shacl-extensions#", "RDF4J's SHACL extensions"),
     ("http://jena.apache.org/shacl#", "Jena's SHACL extensions"),
@@ -127,7 +127,7 @@ fn unknown_terms(graph: &Graph) -> Vec<Omission> {
                 format!("the namespace is <{}>", sh::NAMESPACE),
             ),
         };
-        omissions.push(Omission::mistake(position, entry));
+        omissions.push(Omission::erroneous(position, entry));
     }
     omissions
 }
@@ -141,7 +141,7 @@ fn suspects(graph: &Graph) -> Vec<(TermId, Position)> {
             .any(|wrong| iri.len() > wrong.len() + 1 && iri.starts_with(wrong)),
     };
     let first_use = |term: TermId| {
-        // A copy of SHACL names parts of its own definitions, and those are no slips.
+        // A copy of SHACL names parts of its own definitions, and those are not misspelt.
         let is_use = |edge: &&Edge| edge.predicate != sh::PATH && !is_native(graph, edge.node);
         let as_object = graph.incoming(term).iter().filter(is_use).map(|edge| edge.position);
         graph.triples_with(term).map(|(_, edge)| edge.position).chain(as_object).min()
@@ -166,7 +166,7 @@ fn foreign_terms(shapes: &Shapes, names: Names<'_>) -> Vec<Omission> {
             uses.map(|(_, edge)| edge.position).min()
         };
         if let Some((_, vocabulary)) = OTHER_VOCABULARIES.iter().find(|(namespace, _)| iri.starts_with(namespace)) {
-            let is_dash = iri.starts_with(dash::NAMESPACE);
+            let is_dash = iri.starts_with(crate::shacl::dash::NAMESPACE);
             if if is_dash {
                 dash::known_terms().any(|known| known == local)
             } else {
@@ -213,13 +213,13 @@ fn undescribed(shapes: &Shapes, names: Names<'_>) -> Vec<Omission> {
             .map_or("add the file that describes it with another -s".into(), |meant| format!("did you mean {meant}?"));
         let entry =
             Skipped::new(format!("the shape {name}"), "it is not described, so every node conforms to it", help);
-        omissions.push(Omission::mistake(graph.position_of(node), entry).in_shape(node));
+        omissions.push(Omission::erroneous(graph.position_of(node), entry).in_shape(node));
     }
     for node in shapes.all.iter().map(|shape| shape.node).filter(|node| is_bare_list(*node)) {
         let why = "a list has no constraints of its own, so every node conforms to it";
         let help = "write [ sh:or ( … ) ] or [ sh:and ( … ) ], or take away the brackets of the list";
         let entry = Skipped::new("a list that stands in place of a shape", why, help);
-        omissions.push(Omission::mistake(graph.position_of(node), entry).in_shape(node));
+        omissions.push(Omission::erroneous(graph.position_of(node), entry).in_shape(node));
     }
     omissions
 }

@@ -2,10 +2,10 @@
 
 use hashbrown::HashSet;
 
-use super::read::NAMESPACE;
 use crate::input::Result;
 use crate::rdf::read::{Document, Loader, ReadOptions};
 use crate::rdf::{Syntax, TermId};
+use crate::shacl::dash::NAMESPACE;
 
 const PREFIXES: &str = "PREFIX dash: <http://datashapes.org/dash#> PREFIX sh: <http://www.w3.org/ns/shacl#> \
     PREFIX rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#> \
@@ -48,7 +48,7 @@ const TEXT_OR_HTML: &str =
     "rdf:first [ sh:datatype xsd:string ] ; rdf:rest ( [ sh:datatype rdf:langString ] [ sh:datatype rdf:HTML ] )";
 
 /// Appends a document with the definitions that `documents` use and do not hold themselves.
-pub(crate) fn add_definitions(loader: &mut Loader<'_>, documents: &mut Vec<Document>) -> Result<()> {
+pub(crate) fn add_dash_definitions(loader: &mut Loader<'_>, documents: &mut Vec<Document>) -> Result<()> {
     let term_of = |name: &str| loader.terms.find_iri(&format!("{NAMESPACE}{name}"));
     let mentioned: HashSet<TermId> = DEFINITIONS.iter().filter_map(|(name, _)| term_of(name)).collect();
     if mentioned.is_empty() {

@@ -1,13 +1,14 @@
-//! DASH's constraints in words.
+//! The names of DASH, the vocabulary that extends SHACL with further constraints and targets, and its constraints in words.
 
-use super::read::NAMESPACE;
+use super::model::DashCheck;
 use crate::input::listed;
 use crate::rdf::Names;
-use crate::shacl::model::DashCheck;
+
+pub(super) const NAMESPACE: &str = "http://datashapes.org/dash#";
 
 impl DashCheck {
     /// The IRI of its constraint component.
-    pub(in crate::shacl) fn component(&self) -> String {
+    pub(super) fn component(&self) -> String {
         let name = match self {
             Self::ClosedByTypes => "ClosedByTypes",
             Self::CoExistsWith(_) => "CoExistsWith",
@@ -27,7 +28,7 @@ impl DashCheck {
     }
 
     /// Completes "expected …".
-    pub(in crate::shacl) fn expected(&self, names: Names<'_>) -> String {
+    pub(super) fn expected(&self, names: Names<'_>) -> String {
         match self {
             Self::ClosedByTypes => "only the properties that the node's classes declare".into(),
             Self::CoExistsWith(other) => format!("a value exactly when {} has one", names.of(*other)),

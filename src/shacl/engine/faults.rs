@@ -1,19 +1,21 @@
 //! Puts mismatches of SHACL constraints into words.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
 use oxrdf::Term;
 
-use super::engine::{Focus, Mismatch, Validator};
-use super::model::{Check, Constraint, DashCheck, ValueCheck};
-use super::sparql::{Solution, SparqlCheck};
-use super::wording::Wording;
+use super::mismatch::{Focus, Mismatch};
+use super::sparql::Solution;
+use super::validator::Validator;
 use crate::fixpoint::{Pair, Recursion, ShapeId, Truth};
 use crate::input::{Diagnostic, listed};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Position, TermId};
 use crate::report::{Checker, Fault, FaultSource, QueryValues, Rule, Severity, ShallowFault, Target};
+use crate::shacl::model::{Check, Constraint, DashCheck, Shape, SparqlCheck, ValueCheck};
+use crate::shacl::wording::Wording;
 
 impl FaultSource for Validator<'_> {
     fn shallow_faults(&self, pair: Pair, most: usize) -> Vec<ShallowFault> {
@@ -77,39 +79,53 @@ impl Validator<'_> {
 
     /// The results of `sh:property` are results of the shape that has it, so they are gathered here, at any depth.
     fn faults_at(&self, target: Target, most: usize) -> Vec<ShallowFault> {
-        let (mut shallow_faults, mut mismatches) = (Vec::new(), Vec::new());
-        let (mut waiting, mut seen) = (std::collections::VecDeque::from([target]), HashSet::new());
+        let mut faults = Vec::new();
+        let mut mismatches = Vec::new();
+        let mut waiting = VecDeque::from([target]);
+        let mut seen = HashSet::new();
         while let Some(Target { pair, position }) = waiting.pop_front() {
             if self.solver.is_recursive(pair.shape) && !seen.insert(pair) {
                 continue;
             }
-            let (shape, focus) = (self.shapes.get(pair.shape), [Edge { position, ..Edge::to(pair.node) }]);
+            let shape = self.shapes.get(pair.shape);
+            let focus = [Edge { position, ..Edge::to(pair.node) }];
             let values = self.values(shape, &focus);
             let under_shape = Focus { node: pair.node, shape, values: &values };
             for (index, constraint) in shape.constraints.iter().enumerate() {
                 self.check(constraint, under_shape, &mut Recursion::Settle, Some(&mut mismatches));
                 for mismatch in mismatches.drain(..) {
+                    if faults.len() == most {
+                        return faults;
+                    }
                     match (&constraint.check, mismatch) {
-                        _ if shallow_faults.len() == most => return shallow_faults,
                         (Check::Each(ValueCheck::Property(shape)), Mismatch::Value(Edge { node, position, .. })) => {
                             waiting.push_back(Target { pair: Pair { node, shape: *shape }, position });
                         }
-                        (Check::Sparql(check), Mismatch::Solution(solution)) => shallow_faults
-                            .push(self.solution_fault(self.rule(pair.shape, index), check, under_shape, &solution)),
-                        (check, mismatch) => shallow_faults.push(self.shallow(
-                            self.rule(pair.shape, index),
-                            check,
-                            focus[0],
-                            &values,
-                            &mismatch,
-                        )),
+                        (Check::Sparql(check), Mismatch::Solution(solution)) => {
+                            faults.push(self.solution_fault(
+                                self.rule(pair.shape, index),
+                                check,
+                                under_shape,
+                                &solution,
+                            ));
+                        }
+                        (check, mismatch) => {
+                            faults.push(self.fault_of(
+                                self.rule(pair.shape, index),
+                                check,
+                                focus[0],
+                                &values,
+                                &mismatch,
+                            ));
+                        }
                     }
                 }
             }
         }
-        shallow_faults
+        faults
     }
 
+    /// The fault that a solution of a query stands for.
     fn solution_fault(
         &self,
         rule: Arc<Rule>,
@@ -117,12 +133,11 @@ impl Validator<'_> {
         focus: Focus<'_>,
         solution: &Solution,
     ) -> ShallowFault {
-        let (graph, bound) = (self.graph, |name: &str| solution.row.as_ref()?.get(name).cloned());
+        let graph = self.graph;
+        let bound = |name: &str| solution.row.as_ref()?.get(name).cloned();
         let implied = solution.refused.map(|edge| edge.node).or(focus.shape.path.is_none().then_some(focus.node));
-        let (value, path) = (
-            bound("value").or(implied.map(|node| graph.terms.term(node))),
-            bound("path").and_then(|path| path.try_into().ok()),
-        );
+        let value = bound("value").or(implied.map(|node| graph.terms.term(node)));
+        let path = bound("path").and_then(|path| path.try_into().ok());
         let known = value.as_ref().and_then(|value| graph.terms.find_term(value.as_ref()));
         let triple = solution.refused.or_else(|| {
             focus.values.iter().chain(graph.outgoing(focus.node)).copied().find(|edge| Some(edge.node) == known)
@@ -149,7 +164,8 @@ impl Validator<'_> {
         ShallowFault { fault: Fault { computed: Some(Box::new(computed)), ..fault }, causes: Vec::new() }
     }
 
-    fn shallow(
+    /// Puts a mismatch of SHACL Core or DASH into words.
+    fn fault_of(
         &self,
         rule: Arc<Rule>,
         check: &Check,
@@ -208,6 +224,7 @@ impl Validator<'_> {
         ShallowFault { fault, causes }
     }
 
+    /// Completes "found …" for one value, and gives `causes` the pairs whose failure led to this one.
     fn found_value(&self, check: &ValueCheck, node: TermId, causes: &mut Vec<Pair>) -> String {
         let (held, failed): (Vec<Pair>, _) = check
             .shapes()
@@ -238,50 +255,49 @@ impl Validator<'_> {
         }
     }
 
+    /// How reports speak of the constraint at this index of the shape.
     fn rule(&self, id: ShapeId, constraint: usize) -> Arc<Rule> {
         let shape = self.shapes.get(id);
-        let rule = |constraint: &Constraint| {
-            let (component, source) = match &constraint.check {
-                Check::Sparql(check) if check.is_component => (self.graph.terms.text(check.source).to_owned(), None),
-                Check::Sparql(check) => (format!("{}SPARQLConstraintComponent", sh::NAMESPACE), Some(check.source)),
-                Check::Dash(check) => (check.component(), None),
-                _ => {
-                    let parameter = &self.graph.terms.text(constraint.parameter)[sh::NAMESPACE.len()..];
-                    (
-                        format!(
-                            "{}{}{}ConstraintComponent",
-                            sh::NAMESPACE,
-                            parameter[..1].to_uppercase(),
-                            &parameter[1..]
-                        ),
-                        None,
-                    )
-                }
-            };
-            Arc::new(Rule {
-                shape: Some(shape.node),
-                shape_label: self.wording().label(id),
-                name: shape.name.map(|name| self.graph.terms.text(name).to_owned()),
-                path: shape.path.clone(),
-                constraint: component,
-                constraint_label: self.shapes.scope.abbreviate(self.graph.terms.text(constraint.parameter)),
-                source,
-                severity: match shape.severity {
-                    sh::INFO => Severity::Info,
-                    sh::WARNING => Severity::Warning,
-                    _ => Severity::Violation,
-                },
-                severity_iri: shape.severity,
-                expected: self.wording().expected(&constraint.check),
-                messages: shape
-                    .messages
-                    .iter()
-                    .filter_map(|message| self.graph.terms.term(*message).try_into().ok())
-                    .collect(),
-                position: constraint.position,
-                is_summary: false,
-            })
-        };
-        self.rules[id as usize].get_or_init(|| shape.constraints.iter().map(rule).collect())[constraint].clone()
+        let describe_all = || shape.constraints.iter().map(|it| Arc::new(self.describe(id, shape, it))).collect();
+        self.rules[id as usize].get_or_init(describe_all)[constraint].clone()
+    }
+
+    fn describe(&self, id: ShapeId, shape: &Shape, constraint: &Constraint) -> Rule {
+        let terms = &self.graph.terms;
+        Rule {
+            shape: Some(shape.node),
+            shape_label: self.wording().label(id),
+            name: shape.name.map(|name| terms.text(name).to_owned()),
+            path: shape.path.clone(),
+            constraint: self.component(constraint),
+            constraint_label: self.shapes.scope.abbreviate(terms.text(constraint.parameter)),
+            source: match &constraint.check {
+                Check::Sparql(check) if !check.is_component => Some(check.source),
+                _ => None,
+            },
+            severity: match shape.severity {
+                sh::INFO => Severity::Info,
+                sh::WARNING => Severity::Warning,
+                _ => Severity::Violation,
+            },
+            severity_iri: shape.severity,
+            expected: self.wording().expected(&constraint.check),
+            messages: shape.messages.iter().filter_map(|message| terms.term(*message).try_into().ok()).collect(),
+            position: constraint.position,
+            is_summary: false,
+        }
+    }
+
+    /// The IRI of the constraint's component.
+    fn component(&self, constraint: &Constraint) -> String {
+        match &constraint.check {
+            Check::Sparql(check) if check.is_component => self.graph.terms.text(check.source).to_owned(),
+            Check::Sparql(_) => format!("{}SPARQLConstraintComponent", sh::NAMESPACE),
+            Check::Dash(check) => check.component(),
+            _ => {
+                let parameter = &self.graph.terms.text(constraint.parameter)[sh::NAMESPACE.len()..];
+                format!("{}{}{}ConstraintComponent", sh::NAMESPACE, parameter[..1].to_uppercase(), &parameter[1..])
+            }
+        }
     }
 }

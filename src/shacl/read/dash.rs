@@ -1,14 +1,13 @@
 //! Reads the parameters of DASH's constraint components, and knows the rest of its terms.
 
+use super::parameters::Parameters;
 use crate::input::Result;
 use crate::rdf::Edge;
+use crate::shacl::dash::NAMESPACE;
 use crate::shacl::model::DashCheck;
-use crate::shacl::parameters::Parameters;
-
-pub(in crate::shacl) const NAMESPACE: &str = "http://datashapes.org/dash#";
 
 /// Queries that import DASH may rely on its declarations of these, beside those of the standard prefixes.
-pub(in crate::shacl) const PREFIXES: [(&str, &str); 3] =
+pub(super) const PREFIXES: [(&str, &str); 3] =
     [("dash", NAMESPACE), ("dcterms", "http://purl.org/dc/terms/"), ("skos", "http://www.w3.org/2004/02/skos/core#")];
 
 /// The properties that state a constraint which we evaluate.
@@ -28,13 +27,13 @@ const ANNOTATIONS: &str = "abstract actionGroup actionIconClass addedTriple all 
     viewer width x y";
 
 /// The local names of the properties that are evaluated, or are known to need no evaluation.
-pub(in crate::shacl) fn known_terms() -> impl Iterator<Item = &'static str> {
+pub(super) fn known_terms() -> impl Iterator<Item = &'static str> {
     PARAMETERS.split(' ').chain(ANNOTATIONS.split(' '))
 }
 
 impl DashCheck {
     /// The constraint that a triple of a shape states, if it states one of DASH's.
-    pub(in crate::shacl) fn read(parameters: &Parameters<'_>, edge: Edge) -> Result<Option<Self>> {
+    pub(super) fn read(parameters: &Parameters<'_>, edge: Edge) -> Result<Option<Self>> {
         let Some(name) = parameters.graph.terms.text(edge.predicate).strip_prefix(NAMESPACE) else { return Ok(None) };
         Ok(Some(match name {
             "closedByTypes" if parameters.boolean(edge)? => Self::ClosedByTypes,

@@ -3,14 +3,16 @@
 use hashbrown::HashSet;
 use oxrdf::Term;
 
-use super::engine::Validator;
-use super::model::{Shapes, TargetKind};
+use super::validator::Validator;
 use crate::fixpoint::{Pair, ShapeId};
-use crate::input::{Diagnostic, Result, Skipped, counted, listed, nearest};
+use crate::input::{Diagnostic, Result, Skipped, counted, listed};
 use crate::rdf::vocab::rdfs;
 use crate::rdf::{Classes, Dictionary, Edge, Graph, Names, Position, TermId};
 use crate::report::{Target, likely_meant};
+use crate::shacl::model::{Shapes, TargetKind};
 
+/// The node and the shape that the user limited a run to.
+///
 /// A node alone: its targeted pairs. A shape alone: its targets. Both: that pair, targeted or not.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FocusFilter {
@@ -24,7 +26,14 @@ pub(crate) struct FocusFilter {
 pub(crate) struct QueriedNodes {
     pairs: Vec<Pair>,
     absent: Vec<(Term, ShapeId)>,
-    failures: Vec<(ShapeId, Position, Diagnostic)>,
+    failures: Vec<FailedTarget>,
+}
+
+/// A target whose query could not be run.
+struct FailedTarget {
+    shape: ShapeId,
+    position: Position,
+    error: Diagnostic,
 }
 
 impl QueriedNodes {
@@ -40,23 +49,15 @@ impl Shapes {
     /// The shapes whose targets a run checks.
     pub fn chosen(&self, filter: FocusFilter, names: Names<'_>) -> Result<Vec<ShapeId>> {
         match filter.shape {
-            Some(label) => Ok(vec![self.named(label, names)?]),
+            Some(label) => {
+                let shape = self.ids.get(&label).ok_or_else(|| self.no_such_shape(&names.of(label), names))?;
+                Ok(vec![*shape])
+            }
             None => Ok(self.targeted().collect()),
         }
     }
 
-    pub(super) fn named(&self, label: TermId, names: Names<'_>) -> Result<ShapeId> {
-        self.ids.get(&label).copied().ok_or_else(|| self.no_such_shape(&names.of(label), names))
-    }
-
-    pub(super) fn no_such_shape(&self, name: &str, names: Names<'_>) -> Diagnostic {
-        let named = self.all.iter().filter(|shape| names.graph.terms.iri(shape.node).is_some());
-        let named: Vec<String> = named.map(|shape| names.of(shape.node)).collect();
-        Diagnostic::new(format!("there is no shape {name}"))
-            .help(format!("the named shapes are: {}", listed(named.iter().cloned())))
-            .suggest(nearest(name, &named))
-    }
-
+    /// Runs the queries of the targets that `filter` lets through.
     pub fn query_nodes(&self, filter: FocusFilter, graph: &Graph, shapes_graph: &Graph) -> QueriedNodes {
         let mut queried = QueriedNodes::default();
         for id in self.targeted() {
@@ -66,7 +67,7 @@ impl Shapes {
             }
             for target in &shape.query_targets {
                 let selected = target.select(graph, shapes_graph, shape.node).unwrap_or_else(|error| {
-                    queried.failures.push((id, target.position, error));
+                    queried.failures.push(FailedTarget { shape: id, position: target.position, error });
                     Vec::new()
                 });
                 for term in selected {
@@ -82,9 +83,9 @@ impl Shapes {
 }
 
 impl Validator<'_> {
-    /// In the order of the nodes' first appearance.
+    /// The pairs of focus node and shape to check, in the order of the nodes' first appearance.
     pub fn targets(&self, filter: FocusFilter, queried: QueriedNodes) -> Result<Vec<Target>> {
-        for (shape, position, error) in queried.failures {
+        for FailedTarget { shape, position, error } in queried.failures {
             self.gaps.note_failure(shape, position, TermId::default(), error);
         }
         let pairs = queried.pairs.into_iter().filter(|pair| filter.node.is_none_or(|node| node == pair.node));
@@ -101,7 +102,11 @@ impl Validator<'_> {
             match filter {
                 _ if self.shapes.get(shape).is_deactivated => {}
                 FocusFilter { node: Some(node), shape: Some(_) } => add(Edge::to(node)),
-                _ => self.shapes.get(shape).targets.iter().for_each(|target| self.select(*target, &mut add)),
+                _ => {
+                    for target in &self.shapes.get(shape).targets {
+                        self.select(*target, &mut add);
+                    }
+                }
             }
         }
         targets.sort_by_key(|target| target.pair);
@@ -150,20 +155,22 @@ impl Validator<'_> {
     }
 
     fn select(&self, target: TargetKind, add: &mut impl FnMut(Edge)) {
-        match target {
-            TargetKind::Node(node) => add(Edge::to(node)),
-            TargetKind::Class(class) => self.classes.instances(class).map(Edge::to).for_each(add),
-            TargetKind::SubjectsOf(predicate) => {
-                self.graph.subjects_with(predicate).iter().copied().map(Edge::to).for_each(add)
-            }
-            TargetKind::ObjectsOf(predicate) => self.graph.triples_with(predicate).map(|(_, edge)| edge).for_each(add),
+        let nodes: &mut dyn Iterator<Item = Edge> = match target {
+            TargetKind::Node(node) => &mut std::iter::once(Edge::to(node)),
+            TargetKind::Class(class) => &mut self.classes.instances(class).map(Edge::to),
+            TargetKind::SubjectsOf(predicate) => &mut self.graph.subjects_with(predicate).iter().copied().map(Edge::to),
+            TargetKind::ObjectsOf(predicate) => &mut self.graph.triples_with(predicate).map(|(_, edge)| edge),
+        };
+        for node in nodes {
+            add(node);
         }
     }
 
     /// The likely reason why no node was targeted.
     pub fn why_no_targets(&self, filter: FocusFilter) -> String {
         let chosen = self.shapes.chosen(filter, self.names).unwrap_or_default();
-        let (mut classes, mut predicates) = (Vec::new(), Vec::new());
+        let mut classes = Vec::new();
+        let mut predicates = Vec::new();
         for target in chosen.iter().flat_map(|shape| &self.shapes.get(*shape).targets) {
             match *target {
                 TargetKind::Class(class) => classes.push(class),

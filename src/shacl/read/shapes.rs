@@ -1,10 +1,9 @@
-//! From a shapes graph to the model.
+//! Finds the shapes of a graph, and reads their targets and constraints.
 
 use std::sync::Arc;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::model::{Check, Constraint, DashCheck, Flaw, Omission, Shape, Shapes, TargetKind, ValueCheck};
 use super::parameters::Parameters;
 use super::sparql::SparqlReader;
 use super::vocabulary;
@@ -15,6 +14,7 @@ use crate::rdf::regex::Pattern;
 use crate::rdf::vocab::{owl, rdf, rdfs, sh};
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Classes, Edge, Graph, Names, NodeKind, Prefixes, Scope, TermCheck, TermId, ValueSet};
+use crate::shacl::model::{Check, Constraint, DashCheck, Flaw, Omission, Shape, Shapes, TargetKind, ValueCheck};
 
 impl Shapes {
     pub fn read(graph: &Graph, scope: &Scope) -> Self {
@@ -66,6 +66,7 @@ impl Shapes {
     }
 }
 
+/// Reads shapes one at a time. A shape gets its number when it is first referred to, and is read when its turn comes.
 struct Reader<'a> {
     graph: &'a Graph,
     names: Names<'a>,
@@ -76,6 +77,7 @@ struct Reader<'a> {
     class_indexes: HashMap<TermId, usize>,
     patterns: HashMap<(TermId, &'a str), Arc<Pattern>>,
     sparql: SparqlReader<'a>,
+    /// The shape that is being read.
     current: Option<ShapeId>,
 }
 
@@ -116,6 +118,7 @@ impl<'a> Reader<'a> {
         shape
     }
 
+    /// Adds what one triple says to the shape.
     fn statement(&mut self, shape: &mut Shape, edge: Edge) -> Result<()> {
         match edge.predicate {
             sh::TARGET_NODE => shape.targets.push(TargetKind::Node(edge.node)),
@@ -139,7 +142,7 @@ impl<'a> Reader<'a> {
             sh::PATH => shape.path = Some(self.parameters.path(edge.node)?),
             sh::SEVERITY => match self.parameters.iri(edge) {
                 Ok(severity) => shape.severity = severity,
-                Err(slip) => self.parameters.tolerate(edge.position, slip.help("its faults count as violations")),
+                Err(warning) => self.parameters.tolerate(edge.position, warning.help("its faults count as violations")),
             },
             sh::NAME => shape.name = shape.name.or(Some(edge.node)),
             sh::MESSAGE => shape.messages.push(edge.node),
@@ -175,7 +178,7 @@ impl<'a> Reader<'a> {
                 return Err(Diagnostic::new(format!("{parameter} stands in a shape that has no sh:path")).help(help));
             }
             let entry = Skipped::new(parameter, "it stands in a shape that has no sh:path, so it has no effect", help);
-            self.shapes.omissions.push(Omission::mistake(edge.position, entry).in_shape(shape));
+            self.shapes.omissions.push(Omission::erroneous(edge.position, entry).in_shape(shape));
             return Ok(None);
         }
         Ok(Some(match edge.predicate {
@@ -214,9 +217,9 @@ impl<'a> Reader<'a> {
                 let is_described = !self.graph.outgoing(edge.node).is_empty();
                 let is_switched_off = self.graph.object(edge.node, sh::DEACTIVATED).is_some();
                 if is_described && !is_switched_off && self.graph.object(edge.node, sh::PATH).is_none() {
-                    let slip = Diagnostic::new("this sh:property leads to a shape that has no sh:path")
+                    let warning = Diagnostic::new("this sh:property leads to a shape that has no sh:path")
                         .help("it is checked on the focus node itself; add the sh:path, or write sh:node");
-                    self.parameters.tolerate(edge.position, slip);
+                    self.parameters.tolerate(edge.position, warning);
                 }
                 ValueCheck::Property(self.reference(edge)?)
             }
@@ -255,6 +258,7 @@ impl<'a> Reader<'a> {
         }))
     }
 
+    /// The predicates that a closed shape allows, in order.
     fn allowed_predicates(&self, shape: TermId) -> Result<Vec<TermId>> {
         let properties = self.graph.objects(shape, sh::PROPERTY).iter();
         let mut allowed: Vec<TermId> =
@@ -298,9 +302,9 @@ impl<'a> Reader<'a> {
         let pattern = pattern
             .map_err(|cause| Diagnostic::new(format!("this sh:pattern is not a valid regular expression: {cause}")))?;
         if let Some(construct) = &pattern.beyond_xpath {
-            let slip = Diagnostic::new(format!("this sh:pattern has {construct}, which XPath's patterns lack"))
+            let warning = Diagnostic::new(format!("this sh:pattern has {construct}, which XPath's patterns lack"))
                 .help("it is read as Java, Python and JavaScript read it");
-            self.parameters.tolerate(edge.position, slip);
+            self.parameters.tolerate(edge.position, warning);
         }
         self.patterns.insert(key, pattern.clone());
         Ok(pattern)
