@@ -11,7 +11,7 @@ pub(crate) fn count_lines(text: &[u8]) -> u64 {
     (memchr::memchr_iter(b'\n', text).count() + lone_returns.count()) as u64
 }
 
-/// A buffer that is used again for block after block.
+/// Some whole lines of a stream. Its buffer is used again for block after block.
 #[derive(Default)]
 pub(crate) struct Block {
     buffer: Vec<u8>,
@@ -25,10 +25,13 @@ impl Block {
     }
 }
 
+/// Reads a stream as blocks of about `block_size` bytes that end at a line end.
+///
 /// Where it cuts depends on the bytes alone, not on how a pipe delivers them.
 pub(crate) struct BlockReader<R> {
     reader: R,
     block_size: usize,
+    /// The bytes after the last cut, with which the next block starts.
     carried: Vec<u8>,
     finished: bool,
 }
@@ -67,6 +70,7 @@ impl<R: Read> BlockReader<R> {
         Ok(true)
     }
 
+    /// Reads until `buffer` holds `wanted` bytes or the stream ends. Returns how many it holds.
     fn read_until(&mut self, buffer: &mut Vec<u8>, mut filled: usize, wanted: usize) -> io::Result<usize> {
         while filled < wanted && !self.finished {
             if buffer.len() == filled {
@@ -85,11 +89,48 @@ impl<R: Read> BlockReader<R> {
     }
 }
 
-/// After the last line that ends in a dot, as statements do; failing that, after the last line.
+/// Where to end a block: after the last line that ends in a dot, as statements do, or else after the last line.
 fn best_cut(text: &[u8]) -> Option<usize> {
     // Whether a final `\r` ends a line depends on the byte after it.
     let ends_line = |at: &usize| text[*at] == b'\n' || text.get(at + 1).is_some_and(|next| *next != b'\n');
     let line_ends = || memchr::memrchr2_iter(b'\n', b'\r', text).filter(ends_line);
     let after_dot = |at: &usize| text[at.saturating_sub(8)..*at].trim_ascii_end().ends_with(b".");
     line_ends().find(after_dot).or_else(|| line_ends().next()).map(|at| at + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn blocks(reader: impl Read, block_size: usize) -> Vec<String> {
+        let mut reader = BlockReader::new(reader, block_size);
+        let mut block = Block::default();
+        let mut texts = Vec::new();
+        while reader.fill(&mut block).unwrap() {
+            texts.push(String::from_utf8(block.text().to_vec()).unwrap());
+        }
+        texts
+    }
+
+    #[test]
+    fn cuts_after_a_statement_rather_than_after_the_last_line() {
+        assert_eq!(blocks(&b"a .\nb ;\nc .\n"[..], 10), ["a .\n", "b ;\nc .\n"]);
+    }
+
+    #[test]
+    fn keeps_a_long_line_whole() {
+        assert_eq!(blocks(&b"abcdefg\nh"[..], 3), ["abcdefg\n", "h"]);
+    }
+
+    #[test]
+    fn cuts_alike_however_the_bytes_arrive() {
+        let in_pieces = b"a".chain(&b" .\nb"[..]).chain(&b" ;\nc .\n"[..]);
+        assert_eq!(blocks(in_pieces, 10), blocks(&b"a .\nb ;\nc .\n"[..], 10));
+    }
+
+    #[test]
+    fn takes_a_return_and_a_line_feed_as_one_line_end() {
+        assert_eq!(count_lines(b"a\r\nb\rc\nd"), 3);
+        assert_eq!(best_cut(b"a\nb\r"), Some(2));
+    }
 }

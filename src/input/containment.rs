@@ -7,7 +7,7 @@ thread_local! {
     static IS_CONTAINED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// `None` if `work` panics.
+/// Runs `work`, and returns `None` if it panics.
 pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     let before = IS_CONTAINED.replace(true);
     let outcome = catch_unwind(AssertUnwindSafe(work));
@@ -15,7 +15,7 @@ pub(crate) fn contain_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-/// For the panic hook, which then has nothing to say.
+/// Whether this thread is inside [`contain_panic`], in which case the panic hook prints nothing.
 pub(crate) fn is_panic_contained() -> bool {
     IS_CONTAINED.get()
 }

@@ -12,24 +12,25 @@ const HEAD_LENGTH: u64 = 16 * 1024;
 const UNPACKED_FREELY: u64 = 64 << 20;
 const HIGHEST_RATIO: u64 = 300;
 
-/// Tells `watch` the bytes of each read, and the total so far.
-pub(super) struct Watched<R, W> {
+/// A reader that calls `on_read` with the length of each read and the total so far. An error from it fails the read.
+pub(super) struct CountingReader<R, W> {
     reader: R,
-    watch: W,
+    on_read: W,
     total: u64,
 }
 
-impl<R, W: FnMut(u64, u64) -> io::Result<()>> Watched<R, W> {
-    pub fn new(reader: R, watch: W) -> Self {
-        Self { reader, watch, total: 0 }
+impl<R, W: FnMut(u64, u64) -> io::Result<()>> CountingReader<R, W> {
+    pub fn new(reader: R, on_read: W) -> Self {
+        Self { reader, on_read, total: 0 }
     }
 }
 
-impl<R: Read, W: FnMut(u64, u64) -> io::Result<()>> Read for Watched<R, W> {
+impl<R: Read, W: FnMut(u64, u64) -> io::Result<()>> Read for CountingReader<R, W> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = self.reader.read(buffer)?;
         self.total += read as u64;
-        (self.watch)(read as u64, self.total).map(|()| read)
+        (self.on_read)(read as u64, self.total)?;
+        Ok(read)
     }
 }
 
@@ -53,6 +54,7 @@ impl Stream {
         Cursor::new(self.head).chain(self.rest)
     }
 
+    /// Unpacks gzip, bzip2 or zstd, which it knows by their first bytes. Any other stream stays as it is.
     pub fn decompressed(self) -> io::Result<Self> {
         type Reader = Box<dyn Read + Send>;
         let decoder: fn(Reader) -> io::Result<Reader> = match self.head.as_slice() {
@@ -67,11 +69,11 @@ impl Stream {
         };
         let packed = Arc::new(AtomicU64::new(0));
         let count = packed.clone();
-        let unpacked = decoder(Box::new(Watched::new(self.into_reader(), move |_, total| {
+        let unpacked = decoder(Box::new(CountingReader::new(self.into_reader(), move |_, total| {
             count.store(total, Relaxed);
             Ok(())
         })))?;
-        Self::new(Watched::new(unpacked, move |_, total| {
+        Self::new(CountingReader::new(unpacked, move |_, total| {
             match total > UNPACKED_FREELY + HIGHEST_RATIO * packed.load(Relaxed) {
                 true => Err(io::Error::other(format!(
                     "it unpacks to more than {HIGHEST_RATIO} times its size; if that is right, unpack it into a pipe"
@@ -81,6 +83,7 @@ impl Stream {
         }))
     }
 
+    /// Drops a byte-order mark, and converts from the encoding that the stream declares.
     pub fn in_utf8(mut self) -> io::Result<Self> {
         let (encoding, mark_length) = marked_encoding(&self.head);
         self.head.drain(..mark_length);
@@ -112,11 +115,12 @@ fn xml_encoding(head: &[u8]) -> Option<(Range<usize>, &'static Encoding)> {
     let declaration = &head[..memchr::memmem::find(head.strip_prefix(b"<?xml")?, b"?>")? + 5];
     let start = memchr::memmem::find(declaration, b"encoding")?;
     let mut quotes = memchr::memchr2_iter(b'"', b'\'', &declaration[start..]).map(|at| start + at);
-    let (open, close) = (quotes.next()?, quotes.next()?);
+    let open = quotes.next()?;
+    let close = quotes.next()?;
     Some((start..close + 1, Encoding::for_label(&declaration[open + 1..close])?))
 }
 
-/// Unlike the readers that crates offer, this one fails on a malformed sequence instead of replacing it.
+/// Converts to UTF-8. Unlike the readers that crates offer, it fails on a malformed sequence instead of replacing it.
 struct Transcoder<R> {
     source: R,
     decoder: Decoder,

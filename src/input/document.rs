@@ -30,8 +30,9 @@ impl Input {
     pub fn into_bytes(self) -> Result<Vec<u8>> {
         let name = self.name.clone();
         let mut bytes = Vec::new();
-        let read = self.into_reader().take(WHOLE_DOCUMENT_LIMIT + 1).read_to_end(&mut bytes);
-        if read.map_err(|error| Diagnostic::unreadable(&name, &error))? as u64 > WHOLE_DOCUMENT_LIMIT {
+        let mut reader = self.into_reader().take(WHOLE_DOCUMENT_LIMIT + 1);
+        let length = reader.read_to_end(&mut bytes).map_err(|error| Diagnostic::unreadable(&name, &error))?;
+        if length as u64 > WHOLE_DOCUMENT_LIMIT {
             return Err(Diagnostic::new(format!(
                 "{name} is larger than the limit of {} MiB",
                 WHOLE_DOCUMENT_LIMIT >> 20

@@ -8,7 +8,7 @@ use reqwest::blocking::{Client, ClientBuilder, Response};
 use reqwest::header::{ACCEPT, CONTENT_TYPE, LINK};
 use url::Url;
 
-use super::decode::Watched;
+use super::decode::CountingReader;
 use super::{Diagnostic, Location, Result};
 
 /// How long a server may stay silent, before the answer or in the middle of it.
@@ -24,10 +24,10 @@ fn too_large() -> String {
     format!("it is larger than {} GiB; pipe it in with curl", LARGEST_DOWNLOAD >> 30)
 }
 
-/// A server that goes on without end, or gives a byte now and then, is given up on.
-pub(super) fn limited(response: Response) -> impl Read + Send {
+/// The body of a response. Reading fails if the server goes on without end, or sends only a byte now and then.
+pub(super) fn limited_body(response: Response) -> impl Read + Send {
     let start = Instant::now();
-    Watched::new(response, move |read, total| match start.elapsed().saturating_sub(SILENCE_LIMIT).as_secs() {
+    CountingReader::new(response, move |read, total| match start.elapsed().saturating_sub(SILENCE_LIMIT).as_secs() {
         _ if total > LARGEST_DOWNLOAD => Err(io::Error::other(too_large())),
         late if read > 0 && total < late * SLOWEST_RATE => {
             Err(io::Error::other("the server sends less than 1 KiB a second"))
@@ -36,10 +36,12 @@ pub(super) fn limited(response: Response) -> impl Read + Send {
     })
 }
 
+/// The start of every HTTP client, which names us as the user agent.
 pub(crate) fn http_client() -> ClientBuilder {
     Client::builder().user_agent(concat!("shapekit/", env!("CARGO_PKG_VERSION")))
 }
 
+/// Sends a GET request. Any status but success is an error.
 pub(super) fn fetch(url: &Url, accept: &str) -> Result<Response> {
     let failed = |cause: String| Diagnostic::new(format!("cannot fetch {}: {cause}", Location::Url(url.clone())));
     let response = http_client()
@@ -82,7 +84,7 @@ fn alternate_link(header: &str) -> Option<&str> {
     })
 }
 
-/// Angle brackets count as quotes.
+/// Splits at each `separator` that is outside quotes and angle brackets.
 fn split_outside_quotes(text: &str, separator: char) -> impl Iterator<Item = &str> {
     let mut closer = None;
     let mut parts = Vec::new();
@@ -102,6 +104,7 @@ fn split_outside_quotes(text: &str, separator: char) -> impl Iterator<Item = &st
     parts.into_iter().chain([&text[start..]])
 }
 
+/// The message of the innermost source of `error`.
 pub(crate) fn root_cause(error: &dyn Error) -> String {
     error.source().map_or_else(|| error.to_string(), root_cause)
 }

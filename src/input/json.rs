@@ -15,14 +15,17 @@ use super::{Diagnostic, Place, Result};
 struct Level<'a> {
     /// Where each member starts and where the comma after it ends.
     members: HashMap<&'a [u8], std::ops::Range<usize>>,
+    /// The key of the member that is being read, and where it starts.
     current: Option<(&'a [u8], usize)>,
 }
 
 /// Refuses nesting that is too deep for a parser's recursion. Of members with one key it keeps the last, as JSON
 /// readers do and the JSON-LD parser does not; the warning for that is returned. Syntax errors are left alone.
 pub(crate) fn review(name: &str, text: &mut [u8], deepest: usize) -> Result<Option<Diagnostic>> {
-    let (mut levels, mut replaced) = (Vec::<Level<'_>>::new(), Vec::new());
-    let (mut at, mut string) = (0, 0..0);
+    let mut levels = Vec::<Level<'_>>::new();
+    let mut replaced = Vec::new();
+    let mut at = 0;
+    let mut string = 0..0;
     while let Some(byte) = text.get(at) {
         match (byte, levels.last_mut()) {
             (b'"', _) => {
@@ -34,12 +37,18 @@ pub(crate) fn review(name: &str, text: &mut [u8], deepest: usize) -> Result<Opti
                 string = start..at.min(text.len());
             }
             (b'{' | b'[', _) => levels.push(Level::default()),
-            (b'}' | b']', _) => drop(levels.pop()),
+            (b'}' | b']', _) => _ = levels.pop(),
             (b':', Some(level)) => {
-                replaced.extend(level.members.remove(&text[string.clone()]));
+                if let Some(earlier) = level.members.remove(&text[string.clone()]) {
+                    replaced.push(earlier);
+                }
                 level.current = Some((&text[string.clone()], string.start));
             }
-            (b',', Some(level)) => level.members.extend(level.current.take().map(|(key, start)| (key, start..at + 1))),
+            (b',', Some(level)) => {
+                if let Some((key, start)) = level.current.take() {
+                    level.members.insert(key, start..at + 1);
+                }
+            }
             _ => {}
         }
         if levels.len() > deepest {
@@ -99,7 +108,7 @@ impl<'a> Visitor<'a> for Members<'a> {
     }
 }
 
-/// `None` unless the value is a string.
+/// The content of a JSON string, or `None` for any other value.
 pub(crate) fn string(value: &RawValue) -> Option<Cow<'_, str>> {
     let inside = value.get().strip_prefix('"')?.strip_suffix('"')?;
     if inside.contains('\\') { serde_json::from_str(value.get()).ok().map(Cow::Owned) } else { Some(inside.into()) }
@@ -114,7 +123,7 @@ pub(crate) fn parse(name: &str, text: &str, deepest: usize) -> Result<(serde_jso
     value.map(|value| (value, warning)).map_err(|error| explained("this is not valid JSON: ", name, text, &error))
 }
 
-/// For a text that [`parse`] has accepted, which bounds its depth.
+/// Deserializes a text that [`parse`] has accepted, which bounds its depth.
 pub(crate) fn typed<T: serde::de::DeserializeOwned>(name: &str, text: &str) -> Result<T> {
     let mut parser = serde_json::Deserializer::from_str(text);
     parser.disable_recursion_limit();
@@ -129,7 +138,8 @@ pub(crate) fn explained(lead: &str, name: &str, text: &str, error: &serde_json::
 }
 
 pub(crate) fn place_of_error(name: &str, text: &str, error: &serde_json::Error) -> Place {
-    let [line, column] = [error.line(), error.column()].map(|number| number.saturating_sub(1) as u64);
+    let line = error.line().saturating_sub(1) as u64;
+    let column = error.column().saturating_sub(1) as u64;
     Place::at_line_and_column(name, text.as_bytes(), line, column)
 }
 

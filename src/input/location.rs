@@ -8,6 +8,7 @@ use url::Url;
 
 const COMPRESSED_EXTENSIONS: [&str; 5] = ["gz", "gzip", "bz2", "zst", "zstd"];
 
+/// Where a document is read from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Location {
     Stdin,
@@ -29,7 +30,7 @@ impl Location {
         .unwrap_or_else(|| Self::Path(argument.into()))
     }
 
-    /// `None` unless the scheme is `file`, `http` or `https`.
+    /// The location that an IRI names, if its scheme is `file`, `http` or `https`.
     pub fn from_iri(iri: &str) -> Option<Self> {
         let url = Url::parse(iri).ok()?;
         match url.scheme() {
@@ -73,7 +74,7 @@ impl Location {
         extensions.rsplit('.').find(|extension| !COMPRESSED_EXTENSIONS.contains(extension)).map(str::to_owned)
     }
 
-    /// Equal for two spellings of one document.
+    /// A form that is equal for two spellings of one document.
     pub fn identity(&self) -> Self {
         match self {
             Self::Path(path) => Self::Path(path.canonicalize().unwrap_or_else(|_| path.clone())),

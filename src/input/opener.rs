@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use url::Url;
 
-use super::decode::{Stream, Watched};
-use super::fetch::{fetch, json_ld_alternate, limited};
+use super::decode::{CountingReader, Stream};
+use super::fetch::{fetch, json_ld_alternate, limited_body};
 use super::{Diagnostic, Input, Location, Place, Result, nearest};
 
 /// `URL=PATH`: a URL, or a prefix of URLs, that stands for local files.
@@ -32,6 +32,7 @@ impl FromStr for Mapping {
 }
 
 impl Mapping {
+    /// The local path for `iri`, if this mapping covers it.
     fn apply(&self, iri: &str) -> Option<PathBuf> {
         let rest = iri.strip_prefix(&self.url)?;
         if rest.is_empty() || (rest == "/" && self.path.is_file()) {
@@ -50,6 +51,7 @@ pub(crate) struct Progress {
     pub total: AtomicU64,
 }
 
+/// Opens documents under the rules of one run: what `--resolve` maps, and whether the network is allowed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Opener {
     allow_network: bool,
@@ -95,9 +97,10 @@ impl Opener {
         }
         let base = Location::Url(response.url().clone()).base_iri();
         let length = response.content_length();
-        Ok(Input { base, extension, ..self.decode(&location, limited(response), length)? })
+        Ok(Input { base, extension, ..self.decode(&location, limited_body(response), length)? })
     }
 
+    /// Opens a text that is in memory already.
     pub fn inline(&self, name: &str, text: &str, base: &str) -> Result<Input> {
         let input = self.decode(&Location::Inline(name.to_owned()), io::Cursor::new(text.to_owned()), None)?;
         Ok(Input { base: base.to_owned(), ..input })
@@ -128,11 +131,13 @@ impl Opener {
         }
     }
 
+    /// The local path for `iri` by the longest mapping that covers it.
     fn mapped(&self, iri: &str) -> Option<PathBuf> {
         let matches = self.mappings.iter().filter_map(|mapping| Some((mapping.url.len(), mapping.apply(iri)?)));
         matches.max_by_key(|(length, _)| *length).map(|(_, path)| path)
     }
 
+    /// Makes a document of raw bytes. `length` is their number, if it is known, and is for the progress bar.
     pub fn decode(
         &self,
         location: &Location,
@@ -142,7 +147,7 @@ impl Opener {
         self.progress.total.fetch_add(length.unwrap_or(0), Relaxed);
         let name = location.to_string();
         let progress = self.progress.clone();
-        let counted = Watched::new(reader, move |read, _| {
+        let counted = CountingReader::new(reader, move |read, _| {
             progress.done.fetch_add(read, Relaxed);
             Ok(())
         });
@@ -186,7 +191,9 @@ impl Place {
     /// A line of a document that has been read already. Its text is looked up again, where that is possible.
     pub fn of_line(location: &Location, line: Option<u64>) -> Self {
         let read_again = |line: u64| {
-            matches!(location, Location::Path(path) if path.is_file()).then_some(())?;
+            if !matches!(location, Location::Path(path) if path.is_file()) {
+                return None;
+            }
             let input = Opener::default().open(location, "").ok().filter(|input| input.expect_text("").is_ok())?;
             let reader = BufReader::new(input.into_reader());
             let text = reader.split(b'\n').nth(usize::try_from(line).ok()?.checked_sub(1)?)?.ok()?;

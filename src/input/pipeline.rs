@@ -15,7 +15,7 @@ pub(crate) fn run<Slot: Default, E: Send>(
     drain: impl FnMut(&mut Slot) -> Result<(), E> + Send,
 ) -> Result<(), E> {
     let pipeline = Pipeline {
-        source: Mutex::new((0, fill)),
+        source: Mutex::new(Source { next_number: 0, fill }),
         work,
         sink: Mutex::new(Sink { turn: 0, drain, stopped: false, error: None }),
         turn_changed: Condvar::new(),
@@ -36,13 +36,21 @@ pub(crate) fn run<Slot: Default, E: Send>(
 }
 
 struct Pipeline<F, W, D, E> {
-    source: Mutex<(u64, F)>,
+    source: Mutex<Source<F>>,
     work: W,
     sink: Mutex<Sink<D, E>>,
     turn_changed: Condvar,
 }
 
+/// The end that fills slots, and numbers them in that order.
+struct Source<F> {
+    next_number: u64,
+    fill: F,
+}
+
+/// The end that drains slots.
 struct Sink<D, E> {
+    /// The number of the piece that is drained next.
     turn: u64,
     drain: D,
     stopped: bool,
@@ -50,12 +58,15 @@ struct Sink<D, E> {
 }
 
 /// Lets the other threads go when one leaves, even by a panic, so that none waits for its turn for ever.
-struct StopOnDrop<'a, D, E>(&'a Mutex<Sink<D, E>>, &'a Condvar);
+struct StopOnDrop<'a, D, E> {
+    sink: &'a Mutex<Sink<D, E>>,
+    turn_changed: &'a Condvar,
+}
 
 impl<D, E> Drop for StopOnDrop<'_, D, E> {
     fn drop(&mut self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).stopped = true;
-        self.1.notify_all();
+        self.sink.lock().unwrap_or_else(PoisonError::into_inner).stopped = true;
+        self.turn_changed.notify_all();
     }
 }
 
@@ -66,10 +77,11 @@ impl<F, W, D, E> Pipeline<F, W, D, E> {
         W: Fn(&mut Slot),
         D: FnMut(&mut Slot) -> Result<(), E>,
     {
-        let _stop = StopOnDrop(&self.sink, &self.turn_changed);
+        let _stop = StopOnDrop { sink: &self.sink, turn_changed: &self.turn_changed };
         while self.step(slot) {}
     }
 
+    /// Takes one piece through all three stages. Returns whether the run goes on.
     fn step<Slot>(&self, slot: &mut Slot) -> bool
     where
         F: FnMut(&mut Slot) -> Result<bool, E>,
@@ -77,8 +89,9 @@ impl<F, W, D, E> Pipeline<F, W, D, E> {
         D: FnMut(&mut Slot) -> Result<(), E>,
     {
         let Ok(mut source) = self.source.lock() else { return false };
-        let (number, filled) = (source.0, source.1(slot));
-        source.0 += 1;
+        let number = source.next_number;
+        let filled = (source.fill)(slot);
+        source.next_number += 1;
         drop(source);
         if let Ok(true) = filled {
             (self.work)(slot);
@@ -88,9 +101,16 @@ impl<F, W, D, E> Pipeline<F, W, D, E> {
             return false;
         };
         if !sink.stopped {
-            match filled.and_then(|filled| if filled { (sink.drain)(slot).map(|()| true) } else { Ok(false) }) {
+            let has_more = match filled {
+                Ok(true) => (sink.drain)(slot).map(|()| true),
+                end_or_error => end_or_error,
+            };
+            match has_more {
                 Ok(more) => sink.stopped = !more,
-                Err(error) => (sink.stopped, sink.error) = (true, Some(error)),
+                Err(error) => {
+                    sink.stopped = true;
+                    sink.error = Some(error);
+                }
             }
             sink.turn += 1;
         }

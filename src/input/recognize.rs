@@ -1,4 +1,4 @@
-//! Files that are not what they were given as.
+//! Recognizes a file that is something else than it was given as, so that the error can say what it is.
 
 use super::{Diagnostic, Input, Result};
 
@@ -13,7 +13,7 @@ pub(crate) fn has_shexc_marks(head: &str) -> bool {
         })
 }
 
-/// Unlike a graph in TriG, a shape does not start with three terms.
+/// Whether the text is ShExC and cannot be TriG. Unlike a graph in TriG, a shape does not start with three terms.
 pub(crate) fn is_plainly_shexc(head: &str) -> bool {
     if !has_shexc_marks(head) {
         return false;
@@ -30,7 +30,7 @@ pub(crate) fn is_plainly_shexc(head: &str) -> bool {
         || words.iter().take(2).any(|word| word.ends_with(';'))
 }
 
-/// After any XML declaration and comments.
+/// Whether the text starts as an HTML page does, after any XML declaration and comments.
 fn is_html(head: &str) -> bool {
     let mut rest = head.trim_start();
     while let Some((_, after)) =

@@ -41,6 +41,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Pairs<T> {
     }
 }
 
+/// Deserializes a string, or a list of strings, as a list.
 pub(crate) fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
     #[derive(Deserialize)]
     #[serde(untagged, expecting = "expected a string or a list of strings")]
@@ -54,23 +55,12 @@ pub(crate) fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> 
     })
 }
 
+/// Reads settings. The first line and the extension tell the language, and an empty file gives the defaults.
 pub(crate) fn parse<T: DeserializeOwned + Default>(name: &str, extension: Option<&str>, text: &str) -> Result<T> {
     let Some(first_line) = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')) else {
         return Ok(T::default());
     };
-    // The YAML parser takes time in the square of the depth.
-    const DEEPEST: i64 = 256;
-    let mut depths = text.bytes().scan(0, |depth, byte| {
-        *depth += i64::from(matches!(byte, b'[' | b'{')) - i64::from(matches!(byte, b']' | b'}') && *depth > 0);
-        Some(*depth)
-    });
-    if let Some(at) = depths.position(|depth| depth > DEEPEST) {
-        return Err(Diagnostic::new(format!("brackets nest more than {DEEPEST} levels deep")).at(Place::in_text(
-            name,
-            text.as_bytes(),
-            at,
-        )));
-    }
+    check_nesting(name, text)?;
     let looks_like_toml = first_line.starts_with('[')
         || first_line.find('=') < first_line.find(':').or(Some(usize::MAX)) && first_line.contains('=');
     let at_offset =
@@ -89,6 +79,24 @@ pub(crate) fn parse<T: DeserializeOwned + Default>(name: &str, extension: Option
             explained(&error.to_string()).at(place.unwrap_or_else(|| Place::file(name)))
         })
     }
+}
+
+/// Refuses deep brackets, since the YAML parser takes time in the square of the depth.
+fn check_nesting(name: &str, text: &str) -> Result<()> {
+    const DEEPEST: usize = 256;
+    let mut depth = 0_usize;
+    for (at, byte) in text.bytes().enumerate() {
+        match byte {
+            b'[' | b'{' => depth += 1,
+            b']' | b'}' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > DEEPEST {
+            let place = Place::in_text(name, text.as_bytes(), at);
+            return Err(Diagnostic::new(format!("brackets nest more than {DEEPEST} levels deep")).at(place));
+        }
+    }
+    Ok(())
 }
 
 /// Turns serde's "unknown field `a`, expected one of `b`, `c`" into a suggestion.

@@ -18,10 +18,15 @@ pub(crate) fn nearest<T: AsRef<str>>(word: &str, candidates: impl IntoIterator<I
 /// The edit distance, or something above `allowed`. IRIs are long and differ in a short part, so the rest is cut off.
 fn distance(a: &str, b: &str, allowed: usize) -> usize {
     let start: usize = a.chars().zip(b.chars()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
-    let (a, b) = (&a[start..], &b[start..]);
+    let a = &a[start..];
+    let b = &b[start..];
     let mut surplus = [0_i32; 64];
-    a.chars().for_each(|c| surplus[c as usize % 64] += 1);
-    b.chars().for_each(|c| surplus[c as usize % 64] -= 1);
+    for c in a.chars() {
+        surplus[c as usize % 64] += 1;
+    }
+    for c in b.chars() {
+        surplus[c as usize % 64] -= 1;
+    }
     // An edit changes the counts of two characters at most.
     let least = surplus.iter().map(|count| count.unsigned_abs() as usize).sum::<usize>().div_ceil(2);
     if least > allowed || a.len().max(b.len()) > 1000 { allowed + 1 } else { strsim::osa_distance(a, b) }
@@ -48,6 +53,7 @@ pub(crate) fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     if hidden == 0 { shown } else { format!("{shown} and {} more", grouped(hidden)) }
 }
 
+/// The text, cut off with an ellipsis if it is longer than `most_characters`.
 pub(crate) fn shortened(text: &str, most_characters: usize) -> Cow<'_, str> {
     match text.char_indices().nth(most_characters) {
         Some((end, _)) => format!("{}…", &text[..end]).into(),
@@ -79,7 +85,7 @@ pub(crate) fn markup_text(text: &str) -> String {
     text.chars().map(escaped).collect()
 }
 
-/// A spreadsheet would run a cell that starts like a formula.
+/// Users' text for a cell. One that starts like a formula gets an apostrophe, or a spreadsheet would run it.
 pub(crate) fn spreadsheet_text(cell: &str) -> String {
     let looks_like_formula = cell.starts_with(['\t', '\r']) || cell.trim_start().starts_with(['=', '+', '-', '@']);
     if looks_like_formula { format!("'{cell}") } else { cell.to_owned() }
