@@ -5,6 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::vocab::{rdf, rdfs};
 use super::{Graph, TermId};
 
+/// The direct instances and direct subclasses of each class in a graph.
 #[derive(Default)]
 pub(crate) struct Classes {
     instances: HashMap<TermId, Vec<TermId>>,
@@ -42,7 +43,9 @@ impl Classes {
 
     /// `class` and all classes below it, in order.
     pub fn family(&self, class: TermId) -> Vec<TermId> {
-        let (mut family, mut seen, mut next) = (vec![class], HashSet::<_>::from([class]), 0);
+        let mut family = vec![class];
+        let mut seen = HashSet::<_>::from([class]);
+        let mut next = 0;
         while let Some(parent) = family.get(next) {
             let children = self.subclasses.get(parent).into_iter().flatten();
             family.extend(children.filter(|child| seen.insert(**child)));

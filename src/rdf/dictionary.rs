@@ -1,4 +1,8 @@
 //! Terms interned to `u32`, their texts in one arena.
+//!
+//! A term is a kind and a text. The texts stand end to end in one string, and a hash table leads from a term to its
+//! number. Terms are only ever appended, so a number stays valid in the dictionary and in every clone made after it was
+//! given. A term's hash is the same in all dictionaries of a process, which lets a merge reuse it.
 
 use std::hash::{Hash, Hasher};
 
@@ -24,6 +28,7 @@ const MADE_UP_LABEL: &str = "genid-";
 /// Stands for the document of blank nodes that keep their labels whatever those are.
 const VERBATIM: u32 = u32::MAX - 1;
 
+/// Gives each distinct term a number, in order of first appearance, and gives the term back for its number.
 #[derive(Clone)]
 pub(crate) struct Dictionary {
     arena: String,
@@ -59,12 +64,14 @@ impl Default for Dictionary {
     }
 }
 
-enum Dissected<'t> {
+/// What an `oxrdf` term is looked up by.
+enum TermKey<'t> {
     Plain(Kind, &'t str),
     Anonymous(TermId),
     Triple([TermRef<'t>; 3]),
 }
 
+/// The text under which a triple term is stored: the numbers of its parts.
 fn triple_text([subject, predicate, object]: [TermId; 3]) -> String {
     format!("{} {} {}", subject.0, predicate.0, object.0)
 }
@@ -119,11 +126,13 @@ impl Dictionary {
         (hasher.finish() >> 16) as u32
     }
 
+    /// The term, or else the place in the table where it would go.
     #[inline]
     fn find_hashed(&self, hash: u32, kind: KindId, text: &str) -> Result<TermId, usize> {
         self.table.find(hash, |id| self.kind_id(id) == kind && self.arena.as_bytes()[self.span(id)] == *text.as_bytes())
     }
 
+    /// Appends a term without entering it in the table.
     #[inline]
     fn push(&mut self, kind: KindId, text: &str) -> TermId {
         self.arena.push_str(text);
@@ -143,6 +152,7 @@ impl Dictionary {
         self.find_hashed(hash, kind, text).unwrap_or_else(|place| self.insert_hashed(place, hash, kind, text))
     }
 
+    /// The number of a term, which is added if it is new.
     #[inline]
     pub fn intern(&mut self, kind: KindId, text: &str) -> TermId {
         self.intern_hashed(self.hash(kind, text), kind, text)
@@ -165,6 +175,7 @@ impl Dictionary {
         self.intern(KindId::IRI, iri)
     }
 
+    /// Adds a blank node without a label, distinct from all others.
     pub fn new_blank(&mut self) -> TermId {
         self.push(KindId::ANONYMOUS, "")
     }
@@ -181,13 +192,13 @@ impl Dictionary {
 
     /// The inverse of [`Self::term`]: a blank node is one of the main document, unless its label was made up here.
     pub fn intern_term(&mut self, term: TermRef<'_>) -> TermId {
-        match self.dissect(term) {
-            Dissected::Anonymous(id) => id,
-            Dissected::Plain(kind, text) => {
+        match self.key_of(term) {
+            TermKey::Anonymous(id) => id,
+            TermKey::Plain(kind, text) => {
                 let kind = self.intern_kind(&kind);
                 self.intern(kind, text)
             }
-            Dissected::Triple(parts) => {
+            TermKey::Triple(parts) => {
                 let parts = parts.map(|part| self.intern_term(part));
                 self.intern_triple(parts)
             }
@@ -205,33 +216,34 @@ impl Dictionary {
 
     /// Like [`Self::intern_term`], but adds nothing.
     pub fn find_term(&self, term: TermRef<'_>) -> Option<TermId> {
-        match self.dissect(term) {
-            Dissected::Anonymous(id) => Some(id),
-            Dissected::Plain(kind, text) => self.find(*self.kind_ids.get(&kind)?, text),
-            Dissected::Triple(parts) => {
+        match self.key_of(term) {
+            TermKey::Anonymous(id) => Some(id),
+            TermKey::Plain(kind, text) => self.find(*self.kind_ids.get(&kind)?, text),
+            TermKey::Triple(parts) => {
                 let [subject, predicate, object] = parts.map(|part| self.find_term(part));
                 self.find(KindId::TRIPLE, &triple_text([subject?, predicate?, object?]))
             }
         }
     }
 
-    fn dissect<'t>(&self, term: TermRef<'t>) -> Dissected<'t> {
+    /// Takes a term apart. A label that [`Self::term`] made up leads back to the node that it was made for.
+    fn key_of<'t>(&self, term: TermRef<'t>) -> TermKey<'t> {
         let made_up = |label: &'t str| match label.split_once('-') {
-            Some((document, label)) => Some(Dissected::Plain(Kind::Blank { document: document.parse().ok()? }, label)),
+            Some((document, label)) => Some(TermKey::Plain(Kind::Blank { document: document.parse().ok()? }, label)),
             None => {
                 let id = TermId(label.parse().ok()?);
-                (id.index() < self.len() && self.kind_id(id) == KindId::ANONYMOUS).then_some(Dissected::Anonymous(id))
+                (id.index() < self.len() && self.kind_id(id) == KindId::ANONYMOUS).then_some(TermKey::Anonymous(id))
             }
         };
         match term {
-            TermRef::NamedNode(iri) => Dissected::Plain(Kind::Iri, iri.as_str()),
+            TermRef::NamedNode(iri) => TermKey::Plain(Kind::Iri, iri.as_str()),
             TermRef::BlankNode(blank) => (blank.as_str().strip_prefix(MADE_UP_LABEL).and_then(made_up))
-                .unwrap_or(Dissected::Plain(Kind::Blank { document: self.main_document }, blank.as_str())),
+                .unwrap_or(TermKey::Plain(Kind::Blank { document: self.main_document }, blank.as_str())),
             TermRef::Literal(literal) => match literal.language() {
-                Some(tag) => Dissected::Plain(Kind::language(tag, literal.direction()), literal.value()),
-                None => Dissected::Plain(Kind::typed(literal.datatype().as_str()), literal.value()),
+                Some(tag) => TermKey::Plain(Kind::language(tag, literal.direction()), literal.value()),
+                None => TermKey::Plain(Kind::typed(literal.datatype().as_str()), literal.value()),
             },
-            TermRef::Triple(triple) => Dissected::Triple(parts_of(triple)),
+            TermRef::Triple(triple) => TermKey::Triple(parts_of(triple)),
         }
     }
 
@@ -269,12 +281,13 @@ impl Dictionary {
         );
     }
 
+    /// Where the term's text is in the arena.
     #[inline]
     fn span(&self, id: TermId) -> std::ops::Range<usize> {
         (self.entries[id.index()] >> KIND_BITS) as usize..(self.entries[id.index() + 1] >> KIND_BITS) as usize
     }
 
-    /// That of the next term, if its text is empty.
+    /// Reads the first byte of the term's text, to bring it into the cache. An empty text gives that of the next term.
     #[inline]
     pub(super) fn first_byte(&self, id: TermId) -> u8 {
         self.arena.as_bytes().get(self.span(id).start).copied().unwrap_or(0)
@@ -325,6 +338,7 @@ impl Dictionary {
         matches!(self.kind(id), Kind::Typed { xsd: Some(datatype), .. } if *datatype != Datatype::String && datatype.parse(self.text(id)).is_none())
     }
 
+    /// The subject, predicate and object of a triple term.
     pub fn triple_parts(&self, id: TermId) -> [TermId; 3] {
         let mut parts = self.text(id).split(' ').filter_map(|number| number.parse().ok());
         [(); 3].map(|()| TermId(parts.next().unwrap_or_default()))
@@ -359,5 +373,51 @@ impl Dictionary {
                 oxrdf::Triple::new(subject, NamedNode::new_unchecked(self.text(predicate)), self.term(object)).into()
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_term_is_its_kind_and_its_text() {
+        let mut terms = Dictionary::default();
+        let one = terms.intern(KindId::INTEGER, "1");
+        assert_eq!(terms.intern(KindId::INTEGER, "1"), one);
+        assert_ne!(terms.intern(KindId::STRING, "1"), one);
+        assert_eq!(terms.find(KindId::INTEGER, "01"), None);
+    }
+
+    #[test]
+    fn blank_nodes_stay_distinct_and_are_found_by_their_printed_labels() {
+        let mut terms = Dictionary::default();
+        let main = terms.intern_kind(&Kind::Blank { document: 0 });
+        let other = terms.intern_kind(&Kind::Blank { document: 1 });
+        let cases = [
+            (terms.new_blank(), "_:genid-0"),
+            (terms.intern(main, "b"), "_:b"),
+            (terms.intern(other, "b"), "_:genid-1-b"),
+            (terms.intern(main, "genid-0"), "_:genid-0-genid-0"),
+        ];
+        for (id, label) in cases {
+            assert_eq!(terms.term(id).to_string(), label);
+            assert_eq!(terms.find_term(terms.term(id).as_ref()), Some(id));
+        }
+    }
+
+    #[test]
+    fn a_merge_renumbers_terms_and_the_parts_of_triple_terms() {
+        let mut terms = Dictionary::default();
+        let known = terms.intern_iri("urn:known");
+        let mut batch = Dictionary::default();
+        let parts = ["urn:new", "urn:known", "urn:new"].map(|iri| batch.intern_iri(iri));
+        batch.intern_triple(parts);
+
+        let mut ids = Vec::new();
+        terms.merge(&batch, &mut ids).unwrap();
+        let new = terms.find_iri("urn:new").unwrap();
+        assert_eq!(ids[..2], [new, known]);
+        assert_eq!(terms.triple_parts(ids[2]), [new, known, new]);
     }
 }

@@ -1,4 +1,8 @@
 //! The graph: immutable, sorted adjacency arrays over term numbers.
+//!
+//! All edges stand in one array, grouped by subject and sorted by predicate and object, so the values of a property are
+//! a slice of it. A triple that is stated twice is kept once, with its first position. The indexes by object and by
+//! predicate are built on first use.
 
 use std::sync::OnceLock;
 
@@ -7,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use super::vocab::rdf;
 use super::{Dictionary, Origins, Position, Prefixes, TermId};
 
+/// A triple of term numbers, with the line that states it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Triple {
     pub subject: TermId,
@@ -16,7 +21,7 @@ pub(crate) struct Triple {
 }
 
 impl Triple {
-    /// One that no document states.
+    /// A triple that no document states, and that therefore has no position.
     pub fn unplaced(&[subject, predicate, object]: &[TermId; 3]) -> Self {
         Self { subject, predicate, object, position: Position::UNKNOWN }
     }
@@ -40,6 +45,7 @@ impl Edge {
 /// For each node, its distinct edges in order of predicate and other end.
 #[derive(Default)]
 struct Adjacency {
+    /// The edges of node `n` are `edges[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
     edges: Vec<Edge>,
 }
@@ -57,7 +63,9 @@ impl Adjacency {
         Self { starts, edges }
     }
 
+    /// The second half of the counting sort: puts each edge into the room of its node.
     fn fill(&mut self, edges: impl Iterator<Item = (TermId, Edge)>) {
+        // Over nested iterators, `for_each` compiles to nested loops, which `for` does not.
         edges.for_each(|(owner, edge)| {
             let cursor = &mut self.starts[owner.index() + 1];
             self.edges[*cursor as usize] = edge;
@@ -65,8 +73,10 @@ impl Adjacency {
         });
     }
 
+    /// Keeps the first of each run of edges that differ only in position. The edges have to be sorted.
     fn remove_duplicates(&mut self) {
-        let (mut start, mut kept) = (0, 0);
+        let mut start = 0;
+        let mut kept = 0;
         for end in &mut self.starts[1..] {
             let mut previous = None;
             for index in start..*end as usize {
@@ -115,6 +125,7 @@ pub(crate) fn with_predicate(edges: &[Edge], predicate: TermId) -> &[Edge] {
     &rest[..rest.partition_point(|edge| edge.predicate == predicate)]
 }
 
+/// A set of triples, with the terms, documents and prefixes that they came with.
 #[derive(Default)]
 pub(crate) struct Graph {
     /// Terms may be added later. They are in no triple.
@@ -155,7 +166,7 @@ impl Graph {
         self.outgoing.of(subject)
     }
 
-    /// The first call builds the inverse index.
+    /// The edges that lead to `object`. The first call builds the inverse index.
     pub fn incoming(&self, object: TermId) -> &[Edge] {
         let build = || {
             let mut incoming = Adjacency::with_room(self.terms.len(), self.outgoing.edges.iter().map(|edge| edge.node));
@@ -167,7 +178,7 @@ impl Graph {
         self.incoming.get_or_init(build).of(object)
     }
 
-    /// In order of term number.
+    /// The edges to the values of a property, in order of term number.
     #[inline]
     pub fn objects(&self, subject: TermId, predicate: TermId) -> &[Edge] {
         with_predicate(self.outgoing(subject), predicate)
@@ -177,7 +188,7 @@ impl Graph {
         self.objects(subject, predicate).first().map(|edge| edge.node)
     }
 
-    /// In order of term number.
+    /// The edges back to the nodes that have this value, in order of term number.
     pub fn subjects(&self, predicate: TermId, object: TermId) -> &[Edge] {
         with_predicate(self.incoming(object), predicate)
     }
@@ -212,7 +223,8 @@ impl Graph {
         self.subjects_with(predicate).iter().flat_map(edges)
     }
 
-    /// Brings the values of these nodes into the cache. Fetched at once they cost one wait, and one by one a wait each.
+    /// Brings the values of these nodes into the cache. Fetching them together waits for memory once, not once for
+    /// each.
     pub fn warm(&self, nodes: impl Iterator<Item = TermId>) {
         const MOST_VALUES: usize = 32;
         let values = nodes.flat_map(|node| self.outgoing(node).iter().take(MOST_VALUES));
@@ -237,15 +249,64 @@ impl Graph {
 
     /// The members of a well-formed `rdf:List`: one that ends, with one first and one rest in each cell.
     pub fn list(&self, head: TermId) -> Option<Vec<TermId>> {
-        let (mut members, mut seen, mut cell) = (Vec::new(), HashSet::new(), head);
+        let mut members = Vec::new();
+        let mut seen = HashSet::new();
+        let mut cell = head;
         while cell != rdf::NIL {
             let ([first], [rest]) = (self.objects(cell, rdf::FIRST), self.objects(cell, rdf::REST)) else {
                 return None;
             };
-            seen.insert(cell).then_some(())?;
+            if !seen.insert(cell) {
+                return None;
+            }
             members.push(first.node);
             cell = rest.node;
         }
         Some(members)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A graph of four nodes and these triples, one to a line.
+    fn graph(triples: impl FnOnce([TermId; 4]) -> Vec<[TermId; 3]>) -> (Graph, [TermId; 4]) {
+        let mut terms = Dictionary::with_vocabulary();
+        let nodes = ["urn:a", "urn:b", "urn:c", "urn:p"].map(|iri| terms.intern_iri(iri));
+        let on_line = |(triple, line)| Triple { position: Position::line_in_batch(line), ..Triple::unplaced(triple) };
+        let triples = triples(nodes);
+        let placed = triples.iter().zip(1..).map(on_line).collect();
+        (Graph::new(terms, Origins::default(), Prefixes::default(), vec![placed]), nodes)
+    }
+
+    fn nodes_and_lines(edges: &[Edge]) -> Vec<(TermId, u64)> {
+        edges.iter().map(|edge| (edge.node, edge.position.line())).collect()
+    }
+
+    #[test]
+    fn edges_are_sorted_and_a_repeated_triple_keeps_its_first_line() {
+        let (graph, [a, b, c, p]) = graph(|[a, b, c, p]| vec![[b, p, c], [a, p, c], [a, p, b], [a, p, c]]);
+        assert_eq!(graph.len(), 3);
+        assert_eq!(nodes_and_lines(graph.objects(a, p)), [(b, 3), (c, 2)]);
+        assert_eq!(nodes_and_lines(graph.subjects(p, c)), [(a, 2), (b, 1)]);
+        assert_eq!(graph.subjects_with(p), [a, b]);
+    }
+
+    #[test]
+    fn a_term_that_is_added_later_has_no_edges() {
+        let (mut graph, _) = graph(|[a, b, _, p]| vec![[a, p, b]]);
+        let late = graph.terms.intern_iri("urn:late");
+        assert!(graph.outgoing(late).is_empty());
+        assert!(graph.incoming(late).is_empty());
+    }
+
+    #[test]
+    fn a_list_has_to_end() {
+        let (graph, [a, b, c, _]) = graph(|[a, b, c, _]| {
+            vec![[a, rdf::FIRST, c], [a, rdf::REST, rdf::NIL], [b, rdf::FIRST, c], [b, rdf::REST, b]]
+        });
+        assert_eq!(graph.list(a), Some(vec![c]));
+        assert_eq!(graph.list(b), None);
     }
 }

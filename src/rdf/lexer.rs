@@ -14,13 +14,23 @@ pub(crate) struct Lexer<'a> {
     pub offset: usize,
     pub scope: Scope,
     pub used_prefixes: hashbrown::HashSet<&'a str>,
-    /// An offset that has been passed, and its line.
-    counted: (usize, u64),
+    /// The offset up to which lines have been counted.
+    counted_offset: usize,
+    /// The line of that offset.
+    counted_line: u64,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(name: &'a str, text: &'a str, scope: Scope) -> Self {
-        let mut lexer = Self { name, text, offset: 0, scope, used_prefixes: Default::default(), counted: (0, 1) };
+        let mut lexer = Self {
+            name,
+            text,
+            offset: 0,
+            scope,
+            used_prefixes: Default::default(),
+            counted_offset: 0,
+            counted_line: 1,
+        };
         lexer.advance(0);
         lexer
     }
@@ -29,6 +39,7 @@ impl<'a> Lexer<'a> {
         &self.text[self.offset..]
     }
 
+    /// Moves past `length` bytes, and past the white space and comments after them.
     pub fn advance(&mut self, length: usize) {
         self.offset += length;
         loop {
@@ -42,6 +53,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// Takes `punctuation` if it is next, and says whether it was.
     pub fn eat(&mut self, punctuation: &str) -> bool {
         let found = self.rest().starts_with(punctuation);
         if found {
@@ -66,9 +78,9 @@ impl<'a> Lexer<'a> {
 
     /// The line of the cursor, from 1.
     pub fn line(&mut self) -> u64 {
-        let (offset, line) = self.counted;
-        self.counted = (self.offset, line + count_lines(&self.text.as_bytes()[offset..self.offset]));
-        self.counted.1
+        self.counted_line += count_lines(&self.text.as_bytes()[self.counted_offset..self.offset]);
+        self.counted_offset = self.offset;
+        self.counted_line
     }
 
     /// What follows the keyword PREFIX. Returns the prefix.
@@ -115,6 +127,7 @@ impl<'a> Lexer<'a> {
         Diagnostic::new(message).at(Place::in_text(self.name, self.text.as_bytes(), offset))
     }
 
+    /// The error for finding something else than `expected` at the cursor.
     pub fn unexpected(&self, expected: &str) -> Diagnostic {
         let found = match self.rest().split([' ', '\t', '\n', '\r']).next() {
             None | Some("") => "the end".to_owned(),
@@ -168,6 +181,7 @@ impl<'a> Lexer<'a> {
         Ok(Some(iri))
     }
 
+    /// Takes `_:label` if it is next, and returns the label.
     pub fn blank_label(&mut self) -> Result<Option<&'a str>> {
         let Some(rest) = self.rest().strip_prefix("_:") else { return Ok(None) };
         let label = &rest[..name_length(rest, is_label_start)];
@@ -193,20 +207,22 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn string(&mut self) -> Result<String> {
-        let (value, length) =
-            if self.rest().starts_with(['"', '\'']) { self.peek_string() } else { Err(self.unexpected("a string")) }?;
+        if !self.rest().starts_with(['"', '\'']) {
+            return Err(self.unexpected("a string"));
+        }
+        let (value, length) = self.peek_string()?;
         self.advance(length);
         Ok(value)
     }
 
+    /// Takes a string with its language or datatype, a number or a boolean, if one is next.
     pub fn literal(&mut self) -> Result<Option<Literal>> {
         let rest = self.rest();
         if !rest.starts_with(['"', '\'']) {
             let boolean = matches!(self.word(), "true" | "false").then(|| (self.word().len(), xsd::BOOLEAN));
-            return Ok(number_at(rest.as_bytes()).or(boolean).map(|(length, datatype)| {
-                self.advance(length);
-                Literal::new_typed_literal(&rest[..length], datatype)
-            }));
+            let Some((length, datatype)) = number_at(rest.as_bytes()).or(boolean) else { return Ok(None) };
+            self.advance(length);
+            return Ok(Some(Literal::new_typed_literal(&rest[..length], datatype)));
         }
         let (value, length) = self.peek_string()?;
         if let Some(after) = rest[length..].strip_prefix('@') {
@@ -257,5 +273,35 @@ impl Scope {
             Some(iri) if parsed.is_err() || has_fragment => Ok(NamedNode::new_unchecked(iri).into()),
             _ => parsed,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn lexer(text: &str) -> Lexer<'_> {
+        let mut scope = Scope::with_base("http://example.org/data/").unwrap();
+        scope.prefixes.declare("ex", "http://example.org/");
+        Lexer::new("test", text, scope)
+    }
+
+    #[test]
+    fn resolves_terms_and_skips_comments() {
+        let mut lexer = lexer("<a> # one\n ex:b /* two */\n 'c'@EN");
+        assert_eq!(lexer.term().unwrap().to_string(), "<http://example.org/data/a>");
+        assert_eq!(lexer.line(), 2);
+        assert_eq!(lexer.term().unwrap().to_string(), "<http://example.org/b>");
+        assert_eq!(lexer.line(), 3);
+        assert_eq!(lexer.term().unwrap().to_string(), "\"c\"@en");
+    }
+
+    #[test]
+    fn a_prefix_is_neither_a_keyword_nor_a_language() {
+        assert!(lexer("Base <a>").eat_keyword("BASE"));
+        assert!(!lexer("base:a").eat_keyword("BASE"));
+        let mut association = lexer("'a'@ex:Shape");
+        assert_eq!(association.term().unwrap().to_string(), "\"a\"");
+        assert_eq!(association.rest(), "@ex:Shape");
     }
 }

@@ -37,7 +37,7 @@ impl Names<'_> {
         }
     }
 
-    /// For a term that the graph may lack.
+    /// Like [`Self::of`], for a term that the graph may lack.
     pub fn of_term(&self, term: &Term) -> String {
         self.graph
             .terms
@@ -52,7 +52,8 @@ impl Names<'_> {
     /// `[ex:alice > ex:address > ex:geo]`: the shortest way down from a named node.
     fn route(&self, blank: TermId) -> Option<String> {
         let mut step_down = HashMap::new();
-        let (mut queue, mut next) = (vec![blank], 0);
+        let mut queue = vec![blank];
+        let mut next = 0;
         while let Some(&node) = queue.get(next) {
             for edge in self.graph.incoming(node).iter().take(Self::MOST_NODES_SEARCHED - queue.len()) {
                 if edge.node == blank || step_down.try_insert(edge.node, (edge.predicate, node)).is_err() {

@@ -17,7 +17,7 @@ impl Position {
         if self == Self::UNKNOWN { self } else { Self(u32::try_from(u64::from(self.0) + lines).unwrap_or(0)) }
     }
 
-    /// For a triple whose document has no position yet.
+    /// A line counted from the start of a batch. The loader turns it into a real position.
     #[inline]
     pub(super) fn line_in_batch(line: u32) -> Self {
         Self(line)
@@ -29,9 +29,18 @@ impl Position {
     }
 }
 
+/// One document, and the position at which it starts.
+#[derive(Clone, Debug)]
+struct Origin {
+    start: Position,
+    location: Location,
+    name: String,
+}
+
+/// The documents of a graph in the order they were read, which turns a [`Position`] into a file and a line.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Origins {
-    documents: Vec<(Position, Location, String)>,
+    documents: Vec<Origin>,
     lines: u64,
 }
 
@@ -48,22 +57,24 @@ impl Origins {
 
     pub fn add(&mut self, location: Location, lines: u64) {
         let name = location.to_string();
-        self.documents.push((self.next_position(), location, name));
+        self.documents.push(Origin { start: self.next_position(), location, name });
         self.lines += lines + 1;
     }
 
-    fn document(&self, position: Position) -> Option<(&Location, &str, Option<u64>)> {
-        let after = self.documents.partition_point(|(start, ..)| *start != Position::UNKNOWN && *start <= position);
-        let (start, location, name) = self.documents.get(after.checked_sub(1)?)?;
-        Some((location, name, Some(position.line() - start.line()).filter(|line| *line > 0)))
+    /// The document that `position` lies in, and the line there.
+    fn document(&self, position: Position) -> Option<(&Origin, Option<u64>)> {
+        let after =
+            self.documents.partition_point(|origin| origin.start != Position::UNKNOWN && origin.start <= position);
+        let origin = self.documents.get(after.checked_sub(1)?)?;
+        Some((origin, Some(position.line() - origin.start.line()).filter(|line| *line > 0)))
     }
 
     pub fn file_and_line(&self, position: Position) -> Option<(&str, Option<u64>)> {
-        self.document(position).map(|(_, name, line)| (name, line))
+        self.document(position).map(|(origin, line)| (origin.name.as_str(), line))
     }
 
     pub fn location(&self, position: Position) -> Option<(&Location, Option<u64>)> {
-        self.document(position).map(|(location, _, line)| (location, line))
+        self.document(position).map(|(origin, line)| (&origin.location, line))
     }
 
     /// The file and the line alone, for where there may be too many places to read the document again for each.
@@ -73,6 +84,6 @@ impl Origins {
 
     /// The place for a diagnostic. This reads the document again, to show the line.
     pub fn place(&self, position: Position) -> Option<Place> {
-        self.document(position).map(|(location, _, line)| Place::of_line(location, line))
+        self.document(position).map(|(origin, line)| Place::of_line(&origin.location, line))
     }
 }

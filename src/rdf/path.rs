@@ -8,6 +8,7 @@ use super::lexer::Lexer;
 use super::{Dictionary, Edge, Graph, TermId};
 use crate::input::Result;
 
+/// A property path, of the kinds that SHACL and SPARQL share.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Path {
     Predicate(TermId),
@@ -35,6 +36,7 @@ impl Step {
         Self { is_inverse: !self.is_inverse, ..self }
     }
 
+    /// The triple that makes this step lead from `from` to `to`.
     pub fn triple(self, from: TermId, to: TermId) -> [TermId; 3] {
         if self.is_inverse { [to, self.predicate, from] } else { [from, self.predicate, to] }
     }
@@ -50,6 +52,7 @@ impl Path {
         }
     }
 
+    /// The distinct nodes that the path leads to from any of `from`, in order of term number.
     fn step(&self, graph: &Graph, from: &[Edge], backwards: bool) -> Vec<Edge> {
         let mut reached = match self {
             Self::Predicate(predicate) if backwards => {
@@ -96,17 +99,20 @@ impl Path {
         let joined = |mut paths: Vec<Self>, join: fn(Vec<Self>) -> Self| {
             if paths.len() == 1 { paths.remove(0) } else { join(paths) }
         };
-        let (mut alternatives, mut steps) = (Vec::new(), Vec::new());
+        let mut alternatives = Vec::new();
+        let mut steps = Vec::new();
         loop {
             let is_inverse = lexer.eat("^");
-            let mut path = match lexer.eat("(") {
-                true if depth == DEEPEST => {
+            let mut path = if lexer.eat("(") {
+                if depth == DEEPEST {
                     return Err(lexer.error_at(lexer.offset, format!("this path nests more than {DEEPEST} deep")));
                 }
-                true => Self::parse(lexer, terms, depth + 1).and_then(|path| lexer.expect(")").map(|()| path))?,
-                false => {
-                    Self::Predicate(terms.intern_iri(&lexer.predicate()?.ok_or_else(|| lexer.unexpected("a path"))?))
-                }
+                let inner = Self::parse(lexer, terms, depth + 1)?;
+                lexer.expect(")")?;
+                inner
+            } else {
+                let iri = lexer.predicate()?.ok_or_else(|| lexer.unexpected("a path"))?;
+                Self::Predicate(terms.intern_iri(&iri))
             };
             let modifiers = [("*", Self::ZeroOrMore as fn(_) -> _), ("+", Self::OneOrMore), ("?", Self::ZeroOrOne)];
             if let Some((_, modified)) = modifiers.into_iter().find(|(sign, _)| lexer.eat(sign)) {
@@ -141,5 +147,49 @@ impl Path {
             Self::OneOrMore(path) => operand(path) + "+",
             Self::ZeroOrOne(path) => operand(path) + "?",
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rdf::Scope;
+    use crate::rdf::write::GraphBuilder;
+
+    fn parse(text: &str, terms: &mut Dictionary) -> Path {
+        let scope = Scope { base: None, prefixes: [("", "urn:")].into_iter().collect() };
+        Path::parse(&mut Lexer::new("path", text, scope), terms, 0).unwrap()
+    }
+
+    /// The nodes that `path` leads to from `start`, where `:p` goes from a to b and back, and `:q` from b to c.
+    fn follow(start: &str, path: &str) -> Vec<String> {
+        let mut builder = GraphBuilder::new();
+        let [a, b, c, p, q] = ["urn:a", "urn:b", "urn:c", "urn:p", "urn:q"].map(|iri| builder.terms.intern_iri(iri));
+        builder.link(a, p, b);
+        builder.link(b, p, a);
+        builder.link(b, q, c);
+        let path = parse(path, &mut builder.terms);
+        let graph = builder.finish(Default::default());
+        let start = graph.terms.find_iri(start).unwrap();
+        path.follow(&graph, start).iter().map(|edge| graph.terms.text(edge.node).to_owned()).collect()
+    }
+
+    #[test]
+    fn repetition_ends_in_a_cycle() {
+        assert_eq!(follow("urn:a", ":p+"), ["urn:a", "urn:b"]);
+        assert_eq!(follow("urn:b", ":q+"), ["urn:c"]);
+        assert_eq!(follow("urn:b", ":q*"), ["urn:b", "urn:c"]);
+    }
+
+    #[test]
+    fn an_inverse_sequence_is_followed_from_its_end() {
+        assert_eq!(follow("urn:c", "^(:p/:q)"), ["urn:a"]);
+    }
+
+    #[test]
+    fn a_sequence_binds_tighter_than_an_alternative() {
+        let mut terms = Dictionary::default();
+        let path = parse(":p/^:q|:p*", &mut terms);
+        assert_eq!(path.spell(&|id| terms.text(id).replace("urn", "")), "(:p/^:q)|:p*");
     }
 }

@@ -4,6 +4,7 @@ use super::terminals::is_plain_local_name;
 use super::vocab::{owl, rdf, rdfs, sh};
 use super::xsd;
 
+/// Prefixes with their namespaces. Declaring one again changes its namespace and keeps its place.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Prefixes(indexmap::IndexMap<String, String, foldhash::fast::RandomState>);
 

@@ -21,7 +21,7 @@ impl Scope {
         Ok(Self { base: Some(base), ..Self::default() })
     }
 
-    /// Itself, with the prefixes of `other`, and then the standard ones, to fall back on.
+    /// A copy that also has the prefixes of `other`, and then the standard ones, where their names are free.
     pub fn falling_back_on(&self, other: &Self) -> Self {
         let mut scope = self.clone();
         scope.prefixes.fall_back_on(&other.prefixes);
@@ -29,6 +29,7 @@ impl Scope {
         scope
     }
 
+    /// The absolute IRI for a reference. The error says why it is not valid.
     pub fn resolve(&self, reference: &str) -> Result<String, String> {
         match &self.base {
             Some(base) => base.resolve(reference).map(Iri::into_inner),

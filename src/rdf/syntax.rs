@@ -7,7 +7,7 @@ use crate::input::{Input, has_shexc_marks};
 use crate::named::{Named, named_enum};
 
 named_enum! {
-    /// The spellings double as file extensions.
+    /// A syntax of RDF. The spellings double as file extensions.
     Syntax {
         Turtle = "turtle" | "ttl" | "n3",
         NTriples = "ntriples" | "nt" | "n-triples",
@@ -37,7 +37,7 @@ impl Syntax {
         }
     }
 
-    /// By the extension, unless the content is plainly something else. `None` is "Turtle or TriG".
+    /// The syntax by the extension, unless the content is plainly something else. `None` is "Turtle or TriG".
     pub(super) fn detect(input: &Input) -> Option<Self> {
         let by_extension = input.extension.as_deref().and_then(Self::from_name);
         let head = String::from_utf8_lossy(input.head());

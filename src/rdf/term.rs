@@ -4,7 +4,8 @@ use oxrdf::BaseDirection;
 
 use super::xsd::Datatype;
 
-/// Numbers follow the order of first appearance, so they do not depend on the number of threads.
+/// The number of a term in a dictionary. Numbers follow the order of first appearance, so they do not depend on the
+/// number of threads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TermId(pub u32);
 
@@ -14,6 +15,7 @@ impl TermId {
     }
 }
 
+/// The number of a [`Kind`] in a dictionary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct KindId(pub(super) u32);
 

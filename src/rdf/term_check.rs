@@ -7,6 +7,7 @@ use super::xsd::{Bound, Number, Value};
 use super::{Dictionary, Kind, TermId, language_matches};
 use crate::named::named_enum;
 
+/// A constraint that a term meets or fails by itself, whatever triples it is in.
 #[derive(Clone, Debug)]
 pub(crate) enum TermCheck {
     NodeKind(NodeKind),
@@ -22,6 +23,7 @@ pub(crate) enum TermCheck {
 }
 
 named_enum! {
+    /// A value of `sh:nodeKind`.
     NodeKind {
         Iri = "IRI",
         BlankNode = "BlankNode",
@@ -45,9 +47,10 @@ impl NodeKind {
     }
 }
 
+/// The terms that `sh:in` or a ShEx value set allows.
 #[derive(Clone, Debug)]
 pub(crate) struct ValueSet {
-    /// As they were written.
+    /// The terms that are listed one by one, in their written order.
     pub members: Vec<TermId>,
     pub families: Vec<Family>,
     sorted: Vec<TermId>,
@@ -61,7 +64,7 @@ impl ValueSet {
     }
 }
 
-/// Terms that are chosen by their text or their language.
+/// A stem range of ShEx: the terms whose text or language matches one stem and none of the exclusions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Family {
     pub aspect: Aspect,
@@ -70,6 +73,7 @@ pub(crate) struct Family {
     pub excluded: Vec<Stem>,
 }
 
+/// What a stem is compared with: an IRI, a literal's lexical form, or its language tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aspect {
     Iri,
@@ -77,10 +81,11 @@ pub(crate) enum Aspect {
     Language,
 }
 
+/// The start of a text, or a whole text, that terms are matched against.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Stem {
     pub text: String,
-    /// Otherwise it is the whole text.
+    /// Whether a term only has to start with the text, rather than equal it.
     pub is_prefix: bool,
 }
 
@@ -109,7 +114,7 @@ impl TermCheck {
         matches!(self, Self::MinLength(_) | Self::MaxLength(_) | Self::Pattern(_))
     }
 
-    /// The error is a pattern that gave up on the term.
+    /// Whether `node` meets the constraint. The error is a pattern that gave up on it.
     #[inline]
     pub fn admits(&self, terms: &Dictionary, node: TermId) -> Result<bool, &Pattern> {
         let kind = || terms.kind(node);

@@ -5,6 +5,8 @@
 
 use super::TermId;
 
+/// A table from hashes to term numbers, with open addressing and linear probing.
+///
 /// A slot has a hash in its upper half and one more than the term's number in its lower. Zero is empty.
 #[derive(Clone)]
 pub(super) struct TermTable {
@@ -28,7 +30,8 @@ impl TermTable {
         self.len = 0;
     }
 
-    /// Places keep the order of the hashes, so that growing reads and writes in sequence.
+    /// The first place to look for a hash. Places keep the order of the hashes, so that growing reads and writes in
+    /// sequence.
     #[inline]
     fn home(&self, hash: u32) -> usize {
         ((u128::from(hash) * self.slots.len() as u128) >> 32) as usize
@@ -54,7 +57,7 @@ impl TermTable {
         }
     }
 
-    /// `place` is what [`Self::find`] has just given.
+    /// Enters a term at the `place` that [`Self::find`] has just given.
     #[inline]
     pub fn insert(&mut self, place: usize, hash: u32, id: TermId) {
         self.slots[place] = u64::from(hash) << 32 | u64::from(id.0 + 1);

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use oxrdf::NamedNodeRef;
 use oxrdf::vocab::xsd;
 
+/// Whether `c` is in Turtle's `PN_CHARS_BASE`.
 pub(crate) fn is_name_start(c: char) -> bool {
     matches!(c, 'A'..='Z' | 'a'..='z' | '\u{C0}'..='\u{D6}' | '\u{D8}'..='\u{F6}' | '\u{F8}'..='\u{2FF}'
         | '\u{370}'..='\u{37D}' | '\u{37F}'..='\u{1FFF}' | '\u{200C}'..='\u{200D}' | '\u{2070}'..='\u{218F}'
@@ -12,6 +13,7 @@ pub(crate) fn is_name_start(c: char) -> bool {
         | '\u{10000}'..='\u{EFFFF}')
 }
 
+/// Whether `c` is in Turtle's `PN_CHARS`.
 pub(crate) fn is_name_char(c: char) -> bool {
     is_name_start(c) || matches!(c, '_' | '-' | '0'..='9' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
@@ -29,6 +31,7 @@ pub(super) fn name_length(text: &str, may_start: impl Fn(char) -> bool) -> usize
     text[..end].trim_end_matches('.').len()
 }
 
+/// Whether `text` can be declared as a prefix.
 pub(crate) fn is_prefix_name(text: &str) -> bool {
     name_length(text, is_name_start) == text.len()
 }
@@ -118,17 +121,19 @@ pub(crate) struct Quoted<'a> {
     pub has_escapes: bool,
 }
 
-/// The string that `text`, which starts with a quote, starts with. `None` if it is not closed.
+/// The string at the start of `text`, whose first byte is a quote. `None` if it is not closed.
 #[inline]
 pub(crate) fn quoted_at(text: &str) -> Option<Quoted<'_>> {
     let bytes = text.as_bytes();
     let quote = *bytes.first()?;
     let fence = if bytes.starts_with(&[quote; 3]) { 3 } else { 1 };
-    let (mut at, mut has_escapes) = (fence, false);
+    let mut at = fence;
+    let mut has_escapes = false;
     loop {
         at += memchr::memchr2(quote, b'\\', bytes.get(at..)?)?;
         if bytes[at] == b'\\' {
-            (at, has_escapes) = (at + 2, true);
+            at += 2;
+            has_escapes = true;
         } else if fence == 1 || bytes[at..].starts_with(&[quote; 3]) {
             return Some(Quoted { content: &text[fence..at], fence, has_escapes });
         } else {
@@ -139,7 +144,8 @@ pub(crate) fn quoted_at(text: &str) -> Option<Quoted<'_>> {
 
 /// The local name that `text` starts with, without its backslashes, and its length as written.
 pub(crate) fn local_name_at(text: &str) -> (Cow<'_, str>, usize) {
-    let (mut at, mut end) = (0, 0);
+    let mut at = 0;
+    let mut end = 0;
     while let Some(c) = text[at..].chars().next() {
         let after = &text.as_bytes()[at + 1..];
         at += match c {
@@ -154,4 +160,22 @@ pub(crate) fn local_name_at(text: &str) -> (Cow<'_, str>, usize) {
     }
     let written = &text[..end];
     (if written.contains('\\') { written.replace('\\', "").into() } else { written.into() }, end)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dot_without_digits_after_it_ends_the_statement_and_not_the_number() {
+        assert_eq!(number_at(b"12."), Some((2, xsd::INTEGER)));
+        assert_eq!(number_at(b"-.5 ."), Some((3, xsd::DECIMAL)));
+        assert_eq!(number_at(b"1.e+3"), Some((5, xsd::DOUBLE)));
+        assert_eq!(number_at(b"+."), None);
+    }
+
+    #[test]
+    fn a_local_name_loses_its_backslashes_and_a_final_dot() {
+        assert_eq!(local_name_at(r"a.b\#c%20. "), ("a.b#c%20".into(), 9));
+    }
 }

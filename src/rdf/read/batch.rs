@@ -8,6 +8,7 @@ use crate::rdf::{Dictionary, Kind, KindId, Position, TermId, Triple};
 /// Receives a document's batches in order.
 pub(super) type Sink<'a> = &'a mut (dyn FnMut(&Batch) -> Result<()> + Send);
 
+/// The triples of one piece of a document, in the numbers of the batch's own dictionary.
 #[derive(Default)]
 pub(crate) struct Batch {
     pub terms: Dictionary,
@@ -31,6 +32,7 @@ impl Batch {
         self.graphs.truncate(triples);
     }
 
+    /// The named graph of the triple with this index.
     pub fn graph(&self, triple: usize) -> Option<TermId> {
         self.graphs.get(triple).copied().flatten()
     }
@@ -46,35 +48,36 @@ impl Batch {
         self.graphs.push(Some(graph));
     }
 
-    pub(super) fn push_quad(&mut self, quad: &Quad, line: u32, spelling: &impl Spelling) {
-        let subject = self.intern(quad.subject.as_ref().into(), spelling);
+    /// Adds a quad from one of Oxigraph's parsers.
+    pub(super) fn push_quad(&mut self, quad: &Quad, line: u32, source: &impl TermSource) {
+        let subject = self.intern(quad.subject.as_ref().into(), source);
         let predicate = self.terms.intern_iri(quad.predicate.as_str());
-        let object = self.intern(quad.object.as_ref(), spelling);
+        let object = self.intern(quad.object.as_ref(), source);
         self.push(subject, predicate, object, line);
         let graph = match quad.graph_name.as_ref() {
-            GraphNameRef::NamedNode(iri) => self.intern(iri.into(), spelling),
-            GraphNameRef::BlankNode(blank) => self.intern(blank.into(), spelling),
+            GraphNameRef::NamedNode(iri) => self.intern(iri.into(), source),
+            GraphNameRef::BlankNode(blank) => self.intern(blank.into(), source),
             GraphNameRef::DefaultGraph => return,
         };
         self.name_graph(graph);
     }
 
-    fn intern(&mut self, term: TermRef<'_>, spelling: &impl Spelling) -> TermId {
+    fn intern(&mut self, term: TermRef<'_>, source: &impl TermSource) -> TermId {
         let (kind, text) = match term {
-            TermRef::BlankNode(blank) if spelling.is_made_up(blank) => {
+            TermRef::BlankNode(blank) if source.is_made_up(blank) => {
                 return self.terms.intern(KindId::ANONYMOUS, blank.as_str());
             }
             // JSON-LD and RDF/XML allow labels that Turtle cannot write, so such a node gets a made-up one.
             TermRef::BlankNode(blank) if !is_turtle_label(blank.as_str()) => {
-                return self.terms.intern(KindId::ANONYMOUS, &format!("{} {}", spelling.document(), blank.as_str()));
+                return self.terms.intern(KindId::ANONYMOUS, &format!("{} {}", source.document(), blank.as_str()));
             }
-            TermRef::BlankNode(blank) => (Kind::Blank { document: spelling.document() }, blank.as_str()),
+            TermRef::BlankNode(blank) => (Kind::Blank { document: source.document() }, blank.as_str()),
             TermRef::Literal(literal) if let Some(tag) = literal.language() => {
-                (Kind::language(spelling.language(tag), literal.direction()), literal.value())
+                (Kind::language(source.language(tag), literal.direction()), literal.value())
             }
             TermRef::Triple(triple) => {
                 let parts = crate::rdf::term::parts_of(triple);
-                let parts = parts.map(|part| self.intern(part, spelling));
+                let parts = parts.map(|part| self.intern(part, source));
                 return self.terms.intern_triple(parts);
             }
             _ => return self.terms.intern_term(term),
@@ -84,15 +87,17 @@ impl Batch {
     }
 }
 
-/// What the terms of Oxigraph's parsers leave unsaid about how the document spelled them.
-pub(super) trait Spelling {
+/// What a batch has to know about the document that a parser's terms came from.
+pub(super) trait TermSource {
+    /// The number of the document, which is the scope of its blank node labels.
     fn document(&self) -> u32;
 
-    /// The parsers name anonymous nodes by a random 128-bit number, which must not reach the output.
+    /// Whether the parser named this node. It uses a random 128-bit number, which must not reach the output.
     fn is_made_up(&self, blank: BlankNodeRef<'_>) -> bool {
         looks_random(blank)
     }
 
+    /// The tag that the document has where the parser gives `tag`.
     fn language<'a>(&'a self, tag: &'a str) -> &'a str {
         tag
     }

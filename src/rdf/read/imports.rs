@@ -1,4 +1,6 @@
-//! `owl:imports`.
+//! Follows `owl:imports`, breadth first, reading each document once.
+//!
+//! A well-known vocabulary is passed over unless it has a local copy or could change the result.
 
 use std::collections::VecDeque;
 
@@ -31,18 +33,18 @@ pub(crate) fn follow_imports_for(
 ) -> Result<()> {
     let opener = loader.environment.opener;
     let mut locations: HashSet<_> = documents.iter().map(|document| document.location.identity()).collect();
-    let mut survey = Survey::default();
+    let mut queue = ImportQueue::default();
     let given = documents.len();
-    while let Some(Import { triple, iri, referrer }) = survey.next_import(documents, &loader.terms) {
+    while let Some(Import { triple, iri, referrer }) = queue.next_import(documents, &loader.terms) {
         let located = opener.locate(&iri, &referrer);
         let has_local_copy = matches!(&located, Ok(Location::Path(path)) if path.is_file());
         if let Some(vocabulary) = Vocabulary::imported_as(&iri).filter(|_| !has_local_copy) {
             let is_needed = match purpose {
                 ImportsFor::Ontology => vocabulary.has_classes,
-                _ => survey.awaits_class_from(vocabulary, &loader.terms),
+                _ => queue.awaits_class_from(vocabulary, &loader.terms),
             };
             if !is_needed {
-                survey.set_aside.push((vocabulary, Import { triple, iri, referrer }));
+                queue.set_aside.push((vocabulary, Import { triple, iri, referrer }));
                 continue;
             }
         }
@@ -70,15 +72,17 @@ pub(crate) fn follow_imports_for(
     Ok(())
 }
 
+/// One `owl:imports` triple, with the IRI that it names and the document that it stands in.
 struct Import {
     triple: Triple,
     iri: String,
     referrer: Location,
 }
 
-/// What the documents that have been read so far hold, and ask for.
+/// The imports that are still to be read, and what is known from the documents so far to decide on them.
 #[derive(Default)]
-struct Survey {
+struct ImportQueue {
+    /// How many of the documents have been looked through.
     scanned: usize,
     /// The ontologies that were read, or tried.
     present: HashSet<TermId>,
@@ -90,7 +94,8 @@ struct Survey {
     classes: HashSet<TermId>,
 }
 
-impl Survey {
+impl ImportQueue {
+    /// Looks through any new documents, and takes the next import of an ontology that is not present yet.
     fn next_import(&mut self, documents: &[Document], terms: &Dictionary) -> Option<Import> {
         for document in &documents[self.scanned..] {
             self.scan(document, terms);
@@ -112,11 +117,10 @@ impl Survey {
                 (rdf::TYPE, sh::NODE_SHAPE | sh::PROPERTY_SHAPE) => _ = self.shapes.insert(triple.subject),
                 (rdf::TYPE, rdfs::CLASS | owl::CLASS) => _ = self.classes.insert(triple.subject),
                 (sh::TARGET_CLASS, class) if class == triple.subject => _ = self.classes.insert(class),
-                (owl::IMPORTS, ontology) => self.wanted.extend(terms.iri(ontology).map(|iri| Import {
-                    triple: *triple,
-                    iri: iri.to_owned(),
-                    referrer: document.location.clone(),
-                })),
+                (owl::IMPORTS, ontology) if let Some(iri) = terms.iri(ontology) => {
+                    let referrer = document.location.clone();
+                    self.wanted.push_back(Import { triple: *triple, iri: iri.to_owned(), referrer });
+                }
                 _ => {}
             }
         }

@@ -7,34 +7,39 @@ use std::io::Read;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::batch::{Batch, Sink};
-use super::oxttl_fallback::{Authority, Refusal, overlong};
+use super::oxttl_fallback::{OxttlFallback, SyntaxError, overlong};
 use super::scanner::{self, Stop};
 use crate::input::{Block, BlockReader, Diagnostic, LONGEST_PIECE, Location, Place, Result, pipeline};
 use crate::rdf::{Scope, Syntax};
 
-pub(super) struct Reading {
+/// Reads one document in Turtle, TriG, N-Triples or N-Quads.
+pub(super) struct LineBasedReader {
     pub location: Location,
     pub syntax: Syntax,
     pub document: u32,
     pub block_size: usize,
 }
 
+/// What one thread holds while it works on a block.
 #[derive(Default)]
 struct Slot<T> {
     prepared: T,
     block: Block,
     batch: Batch,
+    /// The scope that the block was parsed with.
     assumed: Arc<Scope>,
-    outcome: Option<Result<Parsed, Refusal>>,
+    outcome: Option<Result<Parsed, SyntaxError>>,
 }
 
+/// How far a block was parsed, and the scope at that point.
 struct Parsed {
     /// The text after this offset is a statement that goes on in the next block.
     consumed: usize,
     scope: Arc<Scope>,
 }
 
-impl Reading {
+impl LineBasedReader {
+    /// Parses blocks on all threads. `prepare` and `sink` are those of [`super::stream()`]. Returns the final scope.
     pub fn read_in_parallel<T: Default>(
         &self,
         reader: impl Read + Send,
@@ -45,7 +50,10 @@ impl Reading {
         let mut blocks = BlockReader::new(reader, self.block_size);
         let latest = Mutex::new(Arc::new(scope));
         let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut unfinished, mut retry_at_length, mut lines) = (Vec::new(), 0, 0);
+        // The start of a statement that the blocks so far have not ended.
+        let mut unfinished = Vec::new();
+        let mut retry_at_length = 0;
+        let mut lines = 0;
         pipeline::run(
             |slot: &mut Slot<T>| self.fill(&mut blocks, &mut slot.block),
             |slot| {
@@ -70,12 +78,17 @@ impl Reading {
                         return Ok(());
                     }
                 }
-                let outcome = outcome.take().filter(|_| guessed_right);
-                let parsed = outcome
-                    .unwrap_or_else(|| {
-                        self.parse(text, block.is_last, &scope, batch).inspect(|_| prepare(batch, prepared))
-                    })
-                    .map_err(|refusal| self.locate(refusal, text, lines))?;
+                let outcome = match outcome.take() {
+                    Some(outcome) if guessed_right => outcome,
+                    _ => {
+                        let outcome = self.parse(text, block.is_last, &scope, batch);
+                        if outcome.is_ok() {
+                            prepare(batch, prepared);
+                        }
+                        outcome
+                    }
+                };
+                let parsed = outcome.map_err(|error| self.locate(error, text, lines))?;
                 unfinished = text[parsed.consumed..].to_vec();
                 retry_at_length = unfinished.len() * 2;
                 lines += u64::from(batch.lines);
@@ -86,24 +99,27 @@ impl Reading {
         Ok(Scope::clone(&latest()))
     }
 
-    /// For TriG, where one graph may span the whole file.
+    /// Parses on one thread with oxttl alone. This is for TriG, where one graph may span the whole file.
     pub fn read_in_sequence(&self, reader: impl Read, mut scope: Scope, sink: Sink<'_>) -> Result<Scope> {
         let mut blocks = BlockReader::new(reader, self.block_size);
-        let mut authority = Authority::new(self.syntax, &scope, self.document).map_err(|refusal| refusal.diagnostic)?;
-        let (mut block, mut batch, mut lines) = (Block::default(), Batch::default(), 0);
+        let mut fallback = OxttlFallback::new(self.syntax, &scope, self.document).map_err(|error| error.diagnostic)?;
+        let mut block = Block::default();
+        let mut batch = Batch::default();
+        let mut lines = 0;
         while self.fill(&mut blocks, &mut block)? {
             batch.clear();
-            let fed = authority.feed(block.text(), &mut batch);
-            fed.and_then(|()| if block.is_last { authority.finish(&mut batch) } else { Ok(()) }).map_err(
-                |refusal| match refusal.line.checked_sub(lines) {
-                    Some(line) => self.locate(Refusal { line, ..refusal }, block.text(), lines),
-                    None => self.locate(refusal, b"", 0),
-                },
-            )?;
+            let locate = |error: SyntaxError| match error.line.checked_sub(lines) {
+                Some(line) => self.locate(SyntaxError { line, ..error }, block.text(), lines),
+                None => self.locate(error, b"", 0),
+            };
+            fallback.feed(block.text(), &mut batch).map_err(locate)?;
+            if block.is_last {
+                fallback.finish(&mut batch).map_err(locate)?;
+            }
             lines += u64::from(batch.lines);
             sink(&batch)?;
         }
-        authority.update(&mut scope);
+        fallback.update(&mut scope);
         Ok(scope)
     }
 
@@ -111,7 +127,8 @@ impl Reading {
         blocks.fill(block).map_err(|error| Diagnostic::unreadable(&self.location.to_string(), &error))
     }
 
-    fn parse(&self, text: &[u8], is_last: bool, scope: &Arc<Scope>, batch: &mut Batch) -> Result<Parsed, Refusal> {
+    /// Parses `text` into `batch`: with the scanner as far as that gets, and with oxttl from there.
+    fn parse(&self, text: &[u8], is_last: bool, scope: &Arc<Scope>, batch: &mut Batch) -> Result<Parsed, SyntaxError> {
         batch.clear();
         let mut scope = scope.clone();
         let stop = match simdutf8::basic::from_utf8(text) {
@@ -121,21 +138,22 @@ impl Reading {
         if stop.offset == text.len() || (stop.ran_out && !is_last) {
             return Ok(Parsed { consumed: stop.offset, scope });
         }
-        let (triples, lines) = (batch.triples.len(), batch.lines);
-        let after_scanned = |refusal: Refusal| {
+        let triples = batch.triples.len();
+        let lines = batch.lines;
+        let after_scanned = |error: SyntaxError| {
             let line_start = memchr::memrchr2(b'\n', b'\r', &text[..stop.offset]).map_or(0, |at| at + 1);
             let indent = String::from_utf8_lossy(&text[line_start..stop.offset]).chars().count() as u64;
-            let column = refusal.column + if refusal.line == 0 { indent } else { 0 };
-            Refusal { line: refusal.line + u64::from(lines), column, ..refusal }
+            let column = error.column + if error.line == 0 { indent } else { 0 };
+            SyntaxError { line: error.line + u64::from(lines), column, ..error }
         };
-        let mut authority = Authority::new(self.syntax, &scope, self.document)?;
-        authority.feed(&text[stop.offset..], batch).map_err(after_scanned)?;
-        match authority.finish(batch) {
+        let mut fallback = OxttlFallback::new(self.syntax, &scope, self.document)?;
+        fallback.feed(&text[stop.offset..], batch).map_err(after_scanned)?;
+        match fallback.finish(batch) {
             Ok(()) => {
-                authority.update(Arc::make_mut(&mut scope));
+                fallback.update(Arc::make_mut(&mut scope));
                 Ok(Parsed { consumed: text.len(), scope })
             }
-            Err(refusal) if is_last => Err(after_scanned(refusal)),
+            Err(error) if is_last => Err(after_scanned(error)),
             Err(_) => {
                 batch.truncate(triples);
                 batch.lines = lines;
@@ -144,9 +162,10 @@ impl Reading {
         }
     }
 
-    /// `refusal` counts its lines from the start of `text`, which comes after `lines_before` lines.
-    fn locate(&self, refusal: Refusal, text: &[u8], lines_before: u64) -> Diagnostic {
-        let Refusal { diagnostic, line, column } = refusal;
+    /// Gives `error` its place in the document. It counts lines from the start of `text`, which follows `lines_before`
+    /// lines.
+    fn locate(&self, error: SyntaxError, text: &[u8], lines_before: u64) -> Diagnostic {
+        let SyntaxError { diagnostic, line, column } = error;
         let place = match text.trim_ascii() {
             [] => Place { column: Some(column + 1), ..Place::of_line(&self.location, Some(lines_before + line + 1)) },
             _ => {

@@ -1,4 +1,13 @@
 //! Joins the batches of one or more documents into a graph.
+//!
+//! A reader cuts a document into batches, each with a small dictionary of its own, and may parse several at once. The
+//! loader takes them in the order of the text. It merges each batch's dictionary into its own, rewrites the triples in
+//! the merged numbers, and turns their lines into positions that count through all documents. The triples stay with
+//! their `Document` until `into_graph` sorts them into a `Graph`.
+//!
+//! Three things must stay true. Terms are numbered in order of first appearance, so that no output depends on the
+//! number of threads. A number never changes, so that a schema's numbers are valid in the data of a loader that extends
+//! its dictionary. A blank node label means something only within its document.
 
 use oxilangtag::LanguageTag;
 
@@ -35,6 +44,7 @@ impl GraphChoice {
     }
 }
 
+/// Reads documents into one dictionary and one series of positions.
 pub(crate) struct Loader<'a> {
     pub terms: Dictionary,
     pub origins: Origins,
@@ -62,14 +72,20 @@ impl<'a> Loader<'a> {
         }
     }
 
+    /// Keeps only the triples of these graphs from the documents that are read next.
     pub fn choosing(self, choice: GraphChoice) -> Self {
         Self { choice, ..self }
     }
 
+    /// Reads one RDF document to its end.
     pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<Document> {
-        let (location, number) = (input.location.clone(), self.origins.next_document());
-        let (start, kinds_before) = (self.origins.next_position(), self.terms.kinds().len());
-        let (mut chunks, mut ids, mut lines) = (Vec::new(), Vec::new(), 0);
+        let location = input.location.clone();
+        let number = self.origins.next_document();
+        let start = self.origins.next_position();
+        let kinds_before = self.terms.kinds().len();
+        let mut chunks = Vec::new();
+        let mut ids = Vec::new();
+        let mut lines = 0;
         let scope = stream(
             input,
             options,
@@ -77,14 +93,14 @@ impl<'a> Loader<'a> {
             self.environment,
             |_, ()| (),
             |batch, ()| {
-                chunks.push(self.absorb(batch, start.below(lines), &mut ids)?);
+                chunks.push(self.merge_batch(batch, start.below(lines), &mut ids)?);
                 lines += u64::from(batch.lines);
                 Ok(())
             },
         )?;
         self.origins.add(location.clone(), lines + 1);
         let document = Document { location, number, scope, chunks };
-        self.warn_of_odd_language_tags(&document, kinds_before);
+        self.warn_of_invalid_language_tags(&document, kinds_before);
         Ok(document)
     }
 
@@ -95,14 +111,17 @@ impl<'a> Loader<'a> {
         lines: u64,
         describe: impl FnOnce(&mut GraphBuilder, Position) -> Result<Scope>,
     ) -> Result<Document> {
-        let (mut builder, number) = (GraphBuilder::over(std::mem::take(&mut self.terms)), self.origins.next_document());
+        let mut builder = GraphBuilder::over(std::mem::take(&mut self.terms));
+        let number = self.origins.next_document();
         let scope = describe(&mut builder, self.origins.next_position());
         self.terms = builder.terms;
         self.origins.add(location.clone(), lines);
         Ok(Document { location, number, scope: scope?, chunks: vec![builder.triples] })
     }
 
-    fn absorb(&mut self, batch: &Batch, start: Position, ids: &mut Vec<TermId>) -> Result<Vec<Triple>> {
+    /// Adds the terms of a batch that begins at `start`, and returns its chosen triples in the loader's numbers. `ids`
+    /// is a buffer.
+    fn merge_batch(&mut self, batch: &Batch, start: Position, ids: &mut Vec<TermId>) -> Result<Vec<Triple>> {
         self.terms.merge(&batch.terms, ids)?;
         let renumbered = |triple: &Triple| Triple {
             subject: ids[triple.subject.index()],
@@ -113,20 +132,20 @@ impl<'a> Loader<'a> {
         let triples: Vec<Triple> = if self.choice.is_all() {
             batch.triples.iter().map(renumbered).collect()
         } else {
-            let mut is_chosen = |index: usize| match batch.graph(index) {
-                None => self.choice.default_graph,
-                Some(graph) => {
-                    self.graphs_seen.insert(ids[graph.index()]);
-                    self.choice.named.iter().any(|name| batch.terms.iri(graph) == Some(name))
+            let mut chosen = Vec::new();
+            for (index, triple) in batch.triples.iter().enumerate() {
+                let is_chosen = match batch.graph(index) {
+                    None => self.choice.default_graph,
+                    Some(graph) => {
+                        self.graphs_seen.insert(ids[graph.index()]);
+                        self.choice.named.iter().any(|name| batch.terms.iri(graph) == Some(name))
+                    }
+                };
+                if is_chosen {
+                    chosen.push(renumbered(triple));
                 }
-            };
-            batch
-                .triples
-                .iter()
-                .enumerate()
-                .filter(|(index, _)| is_chosen(*index))
-                .map(|(_, t)| renumbered(t))
-                .collect()
+            }
+            chosen
         };
         self.triples += triples.len();
         if self.triples >= u32::MAX as usize {
@@ -135,7 +154,7 @@ impl<'a> Loader<'a> {
         Ok(triples)
     }
 
-    fn warn_of_odd_language_tags(&self, document: &Document, kinds_before: usize) {
+    fn warn_of_invalid_language_tags(&self, document: &Document, kinds_before: usize) {
         const MOST_WARNINGS: usize = 10;
         let new_tags = self.terms.kinds().skip(kinds_before).filter_map(|kind| kind.language_tag());
         for tag in new_tags.filter(|tag| LanguageTag::parse(*tag).is_err()).take(MOST_WARNINGS) {
@@ -143,9 +162,8 @@ impl<'a> Loader<'a> {
                 document.triples().find(|triple| self.terms.kind(triple.object).language_tag() == Some(tag));
             let warning = Diagnostic::new(format!("the language tag @{tag} is not valid BCP 47"))
                 .help("it is read as written, but other tools may refuse it");
-            self.environment
-                .warnings
-                .push(warning.at(first_use.and_then(|triple| self.origins.place(triple.position))));
+            let place = first_use.and_then(|triple| self.origins.place(triple.position));
+            self.environment.warnings.push(warning.at(place));
         }
     }
 
@@ -153,20 +171,22 @@ impl<'a> Loader<'a> {
     pub fn having_chosen(self) -> Result<Self> {
         let seen = || self.graphs_seen.iter().filter_map(|graph| self.terms.iri(*graph));
         if let Some(missing) = self.choice.named.iter().find(|name| seen().all(|graph| graph != *name)) {
-            return Err(Diagnostic::new(format!("the data has no graph <{missing}>"))
-                .help(
-                    seen()
-                        .min()
-                        .map_or("it has no named graphs at all".into(), |graph| format!("one it has is <{graph}>")),
-                )
-                .suggest(nearest(missing, seen()).map(|graph| format!("<{graph}>"))));
+            let help = match seen().min() {
+                Some(graph) => format!("one it has is <{graph}>"),
+                None => "it has no named graphs at all".to_owned(),
+            };
+            let near = nearest(missing, seen()).map(|graph| format!("<{graph}>"));
+            return Err(Diagnostic::new(format!("the data has no graph <{missing}>")).help(help).suggest(near));
         }
         Ok(self.choosing(GraphChoice::default()))
     }
 
+    /// The union of `documents`. Where several declare a prefix, the first one wins.
     pub fn into_graph(self, documents: Vec<Document>) -> Graph {
         let mut prefixes = Prefixes::default();
-        documents.iter().for_each(|document| prefixes.fall_back_on(&document.scope.prefixes));
+        for document in &documents {
+            prefixes.fall_back_on(&document.scope.prefixes);
+        }
         let chunks = documents.into_iter().flat_map(|document| document.chunks).collect();
         Graph::new(self.terms, self.origins, prefixes, chunks)
     }

@@ -19,7 +19,7 @@ impl ReadOptions {
     }
 }
 
-/// What reading needs of its surroundings.
+/// Where a reader opens the documents that its own names, and where it leaves warnings and not-checked entries.
 #[derive(Clone, Copy)]
 pub(crate) struct ReadContext<'a> {
     pub opener: &'a Opener,

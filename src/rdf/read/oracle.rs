@@ -4,7 +4,7 @@ use oxrdf::dataset::CanonicalizationAlgorithm;
 use oxrdf::{Dataset, GraphName, NamedNode, NamedOrBlankNode, Quad};
 use oxrdfio::RdfParser;
 
-use super::line_based::Reading;
+use super::line_based::LineBasedReader;
 use crate::input::{Diagnostic, Location};
 use crate::rdf::{Dictionary, Scope, Syntax};
 
@@ -12,10 +12,13 @@ const BASE: &str = "http://base.example/a/b";
 
 /// Each quad with its line.
 pub(super) fn read(text: &[u8], syntax: Syntax, block_size: usize) -> Result<Vec<(Quad, u64)>, Diagnostic> {
-    let (mut terms, mut ids, mut quads, mut lines) = (Dictionary::default(), Vec::new(), Vec::new(), 0);
+    let mut terms = Dictionary::default();
+    let mut ids = Vec::new();
+    let mut quads = Vec::new();
+    let mut lines = 0;
     let scope = Scope { base: Some(oxiri::Iri::parse(BASE.into()).unwrap()), ..Scope::default() };
-    let reading = Reading { location: Location::Stdin, syntax, document: 0, block_size };
-    reading.read_in_parallel(
+    let reader = LineBasedReader { location: Location::Stdin, syntax, document: 0, block_size };
+    reader.read_in_parallel(
         text,
         scope,
         |_, ()| (),
@@ -23,11 +26,11 @@ pub(super) fn read(text: &[u8], syntax: Syntax, block_size: usize) -> Result<Vec
             terms.merge(&batch.terms, &mut ids)?;
             let term = |id: crate::rdf::TermId| terms.term(ids[id.index()]);
             for (index, triple) in batch.triples.iter().enumerate() {
-                let [subject, graph] = [Some(triple.subject), batch.graph(index)]
-                    .map(|id| id.map(|id| NamedOrBlankNode::try_from(term(id)).unwrap()));
+                let node = |id| NamedOrBlankNode::try_from(term(id)).unwrap();
+                let graph = batch.graph(index).map(node);
                 let predicate = NamedNode::try_from(term(triple.predicate)).unwrap();
                 let quad = Quad::new(
-                    subject.unwrap(),
+                    node(triple.subject),
                     predicate,
                     term(triple.object),
                     graph.map_or(GraphName::DefaultGraph, Into::into),

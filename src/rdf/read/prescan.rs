@@ -1,4 +1,7 @@
-//! Looks over Turtle-like text line by line before oxttl gets it, for what oxttl cannot be told to do.
+//! Looks over Turtle-like text line by line before oxttl gets it.
+//!
+//! It does what oxttl cannot be told to do: it limits the nesting of triple terms, reports an unclosed string or IRI on
+//! its own line, lets through the language tags that only BCP 47 refuses, and notes the labels that look made up.
 
 use std::borrow::Cow;
 
@@ -7,15 +10,17 @@ use indexmap::IndexSet;
 use oxilangtag::LanguageTag;
 use oxrdf::BlankNodeRef;
 
-use super::batch::{Spelling, looks_random};
+use super::batch::{TermSource, looks_random};
 use super::options::NESTING_LIMIT;
+use crate::input::Diagnostic;
 use crate::rdf::terminals::language_tag_length;
 
 /// oxttl refuses tags that Turtle allows and BCP 47 does not, so it is shown numbered private-use tags instead.
 const STAND_IN: &str = "x-standin-";
 
+/// What has to be remembered from one line of a document to the next.
 #[derive(Default)]
-pub(super) struct Skimmer {
+pub(super) struct Prescanner {
     document: u32,
     /// The quote of the long string that the last piece ended in.
     open_long_string: Option<u8>,
@@ -30,11 +35,23 @@ pub(super) struct Piece<'a> {
     /// The length of the piece as written.
     pub length: usize,
     pub text: Cow<'a, [u8]>,
-    /// Something certain to be an error, of which oxttl would speak late or not at all: its offset, cause and cure.
-    pub flaw: Option<(usize, String, &'static str)>,
+    pub error: Option<TokenError>,
 }
 
-impl Skimmer {
+/// Something certain to be an error, which oxttl would report late or not at all.
+pub(super) struct TokenError {
+    /// Where the token starts in the piece.
+    pub offset: usize,
+    pub diagnostic: Diagnostic,
+}
+
+impl TokenError {
+    fn new(offset: usize, message: impl Into<String>, help: &str) -> Self {
+        Self { offset, diagnostic: Diagnostic::new(message).help(help) }
+    }
+}
+
+impl Prescanner {
     pub fn new(document: u32) -> Self {
         Self { document, ..Self::default() }
     }
@@ -43,9 +60,13 @@ impl Skimmer {
         self.open_long_string.is_some()
     }
 
+    /// The first piece of `text`, as oxttl is to see it.
     pub fn next_piece<'a>(&mut self, text: &'a [u8]) -> Piece<'a> {
-        let (mut at, mut copied, mut rewritten, mut flaw) = (0, 0, Vec::new(), None);
-        while at < text.len() && flaw.is_none() {
+        let mut at = 0;
+        let mut copied = 0;
+        let mut rewritten = Vec::new();
+        let mut error = None;
+        while at < text.len() && error.is_none() {
             let rest = &text[at..];
             at += match (self.open_long_string, rest) {
                 (_, [b'\\', next, ..]) if !matches!(next, b'\n' | b'\r') => 2,
@@ -67,7 +88,7 @@ impl Skimmer {
                 (None, [b'<', b'<', ..]) => {
                     self.nesting += 1;
                     if self.nesting > NESTING_LIMIT {
-                        flaw = Some((
+                        error = Some(TokenError::new(
                             at,
                             format!("triple terms are nested more than {NESTING_LIMIT} deep"),
                             "flatten them",
@@ -80,23 +101,27 @@ impl Skimmer {
                     2
                 }
                 (None, [b'<', ..]) => token_length(rest, b'>').unwrap_or_else(|| {
-                    flaw = Some((
+                    error = Some(TokenError::new(
                         at,
-                        "this IRI is not closed".into(),
+                        "this IRI is not closed",
                         "add the `>`; if the file ends here, it was cut short",
                     ));
                     0
                 }),
                 (None, [quote @ (b'"' | b'\''), ..]) => token_length(rest, *quote).unwrap_or_else(|| {
-                    let cure =
+                    let help =
                         "add the closing quote, or write a line break as \\n; if the file ends here, it was cut short";
-                    flaw = Some((at, "this string is not closed".into(), cure));
+                    error = Some(TokenError::new(at, "this string is not closed", help));
                     0
                 }),
                 (None, [b'_', b':', label @ ..]) => {
                     let digits = label.iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
                     let blank = BlankNodeRef::new_unchecked(std::str::from_utf8(&label[..digits]).unwrap_or_default());
-                    self.random_labels.extend(blank.unique_id().filter(|_| looks_random(blank)));
+                    if let Some(id) = blank.unique_id()
+                        && looks_random(blank)
+                    {
+                        self.random_labels.insert(id);
+                    }
                     2
                 }
                 (None, [b'@', after @ ..]) => {
@@ -114,7 +139,7 @@ impl Skimmer {
             };
         }
         let piece = if copied == 0 { text[..at].into() } else { [&rewritten, &text[copied..at]].concat().into() };
-        Piece { length: at, text: piece, flaw }
+        Piece { length: at, text: piece, error }
     }
 }
 
@@ -136,7 +161,7 @@ fn token_length(text: &[u8], close: u8) -> Option<usize> {
     }
 }
 
-impl Spelling for Skimmer {
+impl TermSource for Prescanner {
     fn document(&self) -> u32 {
         self.document
     }

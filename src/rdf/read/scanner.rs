@@ -17,6 +17,7 @@ use crate::rdf::{Kind, KindId, Scope, Syntax, TermId};
 /// Deeper `[` and `(` are left to oxttl, which keeps its stack on the heap.
 const DEEPEST_NESTING: u32 = 64;
 
+/// The bits of `CLASSES`: a byte may stand in a name, or in an IRI that needs no closer look.
 const NAME: u8 = 1;
 const PLAIN_IN_IRI: u8 = 2;
 const CLASSES: [u8; 256] = {
@@ -33,6 +34,7 @@ const CLASSES: [u8; 256] = {
     classes
 };
 
+/// The number of bytes of `class` that `text` starts with.
 #[inline]
 fn run_of(class: u8, text: &[u8]) -> usize {
     text.iter().position(|byte| CLASSES[usize::from(*byte)] & class == 0).unwrap_or(text.len())
@@ -55,6 +57,7 @@ pub(super) struct Stop {
     pub ran_out: bool,
 }
 
+/// Adds to `batch` the whole statements that `text` starts with, and applies their directives to `scope`.
 pub(super) fn scan(text: &str, syntax: Syntax, document: u32, scope: &mut Arc<Scope>, batch: &mut Batch) -> Stop {
     let mut scanner = Scanner {
         text,
@@ -75,7 +78,9 @@ pub(super) fn scan(text: &str, syntax: Syntax, document: u32, scope: &mut Arc<Sc
     };
     loop {
         scanner.skip_white_space();
-        let (offset, line, triples) = (scanner.at, scanner.line, scanner.batch.triples.len());
+        let offset = scanner.at;
+        let line = scanner.line;
+        let triples = scanner.batch.triples.len();
         let scanned = match offset < text.len() {
             true if scanner.is_turtle => scanner.statement(),
             true => scanner.line_of_terms(),
@@ -89,6 +94,7 @@ pub(super) fn scan(text: &str, syntax: Syntax, document: u32, scope: &mut Arc<Sc
     }
 }
 
+/// A cursor over one block. A method that returns `None` has met something that it leaves to oxttl.
 struct Scanner<'a> {
     text: &'a str,
     bytes: &'a [u8],
@@ -104,13 +110,15 @@ struct Scanner<'a> {
     languages: HashMap<&'a str, KindId>,
     /// The subject of the line before, as it was written. Dumps repeat it line after line.
     last_subject: Option<(&'a [u8], TermId)>,
-    /// Predicates mostly come in the same order. This has, by the one before, the one that followed it last time.
+    /// For each predicate, the one that followed it last time, as written. Predicates mostly come in the same order.
     next_predicates: [Option<(&'a [u8], TermId)>; 64],
+    /// The index in `next_predicates` for the latest predicate.
     last_predicate: usize,
 }
 
 /// Statements.
 impl Scanner<'_> {
+    /// Scans one statement of N-Triples or N-Quads.
     fn line_of_terms(&mut self) -> Option<()> {
         let start = self.at;
         let subject = match self.last_subject {
@@ -145,6 +153,7 @@ impl Scanner<'_> {
         if self.peek() == b'_' { self.labelled_blank() } else { self.iri_reference() }
     }
 
+    /// Scans one statement of Turtle.
     fn statement(&mut self) -> Option<()> {
         let triples = self.batch.triples.len();
         let subject = match self.peek() {
@@ -227,6 +236,7 @@ impl Scanner<'_> {
         Some(self.batch.terms.intern_iri(rdf::TYPE.as_str()))
     }
 
+    /// Takes the predicate that is expected next if it is there, and else calls `scan`.
     #[inline]
     fn predicate(&mut self, scan: fn(&mut Self) -> Option<TermId>) -> Option<TermId> {
         let start = self.at;
@@ -282,9 +292,11 @@ impl Scanner<'_> {
     fn collection(&mut self, depth: u32) -> Option<TermId> {
         self.open(depth)?;
         let [first, rest, nil] = [rdf::FIRST, rdf::REST, rdf::NIL].map(|iri| self.batch.terms.intern_iri(iri.as_str()));
-        let (mut head, mut last) = (nil, nil);
+        let mut head = nil;
+        let mut last = nil;
         while self.expect(b')').is_none() {
-            let (cell, line) = (self.batch.terms.new_blank(), self.line);
+            let cell = self.batch.terms.new_blank();
+            let line = self.line;
             match head == nil {
                 true => head = cell,
                 false => self.batch.push(last, rest, cell, line),
@@ -300,6 +312,7 @@ impl Scanner<'_> {
         Some(head)
     }
 
+    /// Moves past a `[` or a `(`, unless it is too deep.
     fn open(&mut self, depth: u32) -> Option<()> {
         (depth < DEEPEST_NESTING).then(|| {
             self.at += 1;
@@ -389,7 +402,8 @@ impl<'a> Scanner<'a> {
         self.scratch.clear();
         self.scratch.push_str(self.scope.prefixes.namespace(prefix)?);
         self.at += prefix.len() + 1;
-        let (rest, length) = (self.rest(), run_of(NAME, self.rest()));
+        let rest = self.rest();
+        let length = run_of(NAME, self.rest());
         if matches!(rest.first(), Some(b'-' | b'.')) || matches!(rest.get(length), Some(b':' | b'%' | b'\\' | 128..)) {
             let (local, length) = terminals::local_name_at(&self.text[self.at..]);
             self.scratch.push_str(&local);
@@ -417,6 +431,7 @@ impl<'a> Scanner<'a> {
             || matches!(self.rest(), [b'.'] | [b'.', b' ' | b'\t' | b'\n' | b'\r', ..])
     }
 
+    /// Takes a number or a boolean of this length.
     fn bare_literal(&mut self, kind: KindId, length: usize) -> Option<TermId> {
         let written = &self.text[self.at..self.at + length];
         self.at += length;

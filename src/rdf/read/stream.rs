@@ -14,7 +14,7 @@ pub(crate) fn stream<T: Default + Send>(
     input: Input,
     options: &ReadOptions,
     document: u32,
-    environment: ReadContext<'_>,
+    context: ReadContext<'_>,
     prepare: impl Fn(&Batch, &mut T) + Sync,
     mut sink: impl FnMut(&Batch, &mut T) -> Result<()> + Send,
 ) -> Result<Scope> {
@@ -22,30 +22,31 @@ pub(crate) fn stream<T: Default + Send>(
     let scope = options.scope_for(&input)?;
     let syntax = options.syntax.or_else(|| Syntax::detect(&input));
     tracing::info!("reading {} as {}", input.name, syntax.unwrap_or(Syntax::Turtle).title());
-    let (mistake, mut prepared) = (input.mistaken_for_rdf(), T::default());
+    let wrong_language = input.mistaken_for_rdf();
+    let mut prepared = T::default();
     let in_turn = &mut |batch: &Batch| {
         prepare(batch, &mut prepared);
         sink(batch, &mut prepared)
     };
     let read = match syntax {
         Some(Syntax::RdfXml) => tree_based::read_xml(input, scope, document, in_turn),
-        Some(Syntax::JsonLd) => json_ld::read(input, scope, document, environment, in_turn),
+        Some(Syntax::JsonLd) => json_ld::read(input, scope, document, context, in_turn),
         _ => {
             // Of unknown origin, it is scanned as Turtle and whatever is not Turtle may be TriG.
-            let reading = line_based::Reading {
+            let reader = line_based::LineBasedReader {
                 location: input.location.clone(),
                 syntax: syntax.unwrap_or(Syntax::TriG),
                 document,
                 block_size: BLOCK_SIZE,
             };
             match syntax {
-                Some(Syntax::TriG) => reading.read_in_sequence(input.into_reader(), scope, in_turn),
-                _ => reading.read_in_parallel(input.into_reader(), scope, prepare, sink),
+                Some(Syntax::TriG) => reader.read_in_sequence(input.into_reader(), scope, in_turn),
+                _ => reader.read_in_parallel(input.into_reader(), scope, prepare, sink),
             }
         }
     };
-    read.map_err(|error| match mistake {
-        Some(mistake) if error.place.is_some() => Diagnostic { place: error.place, ..mistake },
+    read.map_err(|error| match wrong_language {
+        Some(wrong_language) if error.place.is_some() => Diagnostic { place: error.place, ..wrong_language },
         _ => error,
     })
 }

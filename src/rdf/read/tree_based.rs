@@ -10,7 +10,7 @@ use oxiri::{Iri, IriParseError};
 use oxrdf::{GraphName, Quad, TermRef};
 use oxrdfio::{RdfParseError, RdfParser, ReaderQuadParser};
 
-use super::batch::{Batch, Sink, Spelling};
+use super::batch::{Batch, Sink, TermSource};
 use super::xml_feeder::XmlFeeder;
 use super::xml_literal;
 use crate::input::{Diagnostic, Input, Location, Place, Result};
@@ -19,9 +19,10 @@ use crate::rdf::{Scope, Syntax};
 
 pub(super) const TRIPLES_PER_BATCH: usize = 8192;
 
+/// The source of terms that a parser gives just as the document has them.
 pub(super) struct DocumentNumber(pub u32);
 
-impl Spelling for DocumentNumber {
+impl TermSource for DocumentNumber {
     fn document(&self) -> u32 {
         self.0
     }
@@ -31,14 +32,15 @@ pub(super) fn read_xml(input: Input, mut scope: Scope, document: u32, sink: Sink
     let location = input.location.clone();
     let line = Cell::new(1);
     let is_in_literal = Cell::new(false);
-    let refuse = |diagnostic: Diagnostic| diagnostic.at(Place::of_line(&location, Some(line.get())));
+    let at_current_line = |diagnostic: Diagnostic| diagnostic.at(Place::of_line(&location, Some(line.get())));
     let reader = XmlFeeder::new(BufReader::new(input.into_reader()), &line, &is_in_literal);
     let mut parser = lenient_parser(Syntax::RdfXml, &scope)?.for_reader(reader);
-    let (mut batch, mut lines_before) = (Batch::default(), 0);
+    let mut batch = Batch::default();
+    let mut lines_before = 0;
     while let Some(quad) = parser.next() {
-        let mut quad = quad.map_err(|error| refuse(parse_error(&location, error, "RDF/XML")))?;
-        if let Some(cause) = flaw(&quad) {
-            return Err(refuse(Diagnostic::new(cause.to_string())));
+        let mut quad = quad.map_err(|error| at_current_line(parse_error(&location, error, "RDF/XML")))?;
+        if let Some(cause) = invalid_term(&quad) {
+            return Err(at_current_line(Diagnostic::new(cause.to_string())));
         }
         if is_in_literal.get() {
             xml_literal::canonicalize(&mut quad.object);
@@ -64,6 +66,7 @@ pub(super) fn lenient_parser(syntax: Syntax, scope: &Scope) -> Result<RdfParser>
     with_base.map_err(|error| Diagnostic::new(error.to_string()))
 }
 
+/// Adds to `scope` those of the parser's prefixes that Turtle could declare too.
 pub(super) fn declare_prefixes(parser: &ReaderQuadParser<impl Read>, scope: &mut Scope) {
     let is_usable =
         |(prefix, iri): &(&str, &str)| crate::rdf::terminals::is_prefix_name(prefix) && Iri::parse(*iri).is_ok();
@@ -82,33 +85,34 @@ pub(super) fn parse_error(location: &Location, error: RdfParseError, syntax: &st
     }
 }
 
-/// Why a quad is not RDF.
+/// A term that a lenient parser lets through and RDF does not allow.
 #[derive(Debug, thiserror::Error)]
-pub(super) enum Flaw<'a> {
+pub(super) enum InvalidTerm<'a> {
     #[error("<{0}> is not a valid IRI: {1}")]
     Iri(&'a str, IriParseError),
     #[error("\"{0}\" is not a language tag")]
     LanguageTag(&'a str),
 }
 
-pub(super) fn flaw(quad: &Quad) -> Option<Flaw<'_>> {
-    fn of_iri(iri: &str) -> Option<Flaw<'_>> {
-        Iri::parse(iri).err().map(|error| Flaw::Iri(iri, error))
+/// The first invalid term of a quad.
+pub(super) fn invalid_term(quad: &Quad) -> Option<InvalidTerm<'_>> {
+    fn of_iri(iri: &str) -> Option<InvalidTerm<'_>> {
+        Iri::parse(iri).err().map(|error| InvalidTerm::Iri(iri, error))
     }
-    fn of_term(term: TermRef<'_>) -> Option<Flaw<'_>> {
+    fn of_term(term: TermRef<'_>) -> Option<InvalidTerm<'_>> {
         match term {
             TermRef::NamedNode(iri) => of_iri(iri.as_str()),
             TermRef::BlankNode(_) => None,
             TermRef::Literal(literal) => match literal.language() {
                 Some(tag) if tag.is_empty() || language_tag_length(tag.as_bytes()) < tag.len() => {
-                    Some(Flaw::LanguageTag(tag))
+                    Some(InvalidTerm::LanguageTag(tag))
                 }
                 _ => of_iri(literal.datatype().as_str()),
             },
             TermRef::Triple(triple) => of_triple(triple.as_ref()),
         }
     }
-    fn of_triple(triple: oxrdf::TripleRef<'_>) -> Option<Flaw<'_>> {
+    fn of_triple(triple: oxrdf::TripleRef<'_>) -> Option<InvalidTerm<'_>> {
         [triple.subject.into(), triple.predicate.into(), triple.object].into_iter().find_map(of_term)
     }
     of_triple(quad.as_ref().into()).or_else(|| match &quad.graph_name {

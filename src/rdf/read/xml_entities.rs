@@ -8,6 +8,7 @@ use hashbrown::HashMap;
 const ALLOWANCE: u64 = 16 << 20;
 const FACTOR: u64 = 20;
 
+/// The size of each declared entity, and the total that the references so far expand to.
 #[derive(Default)]
 pub(super) struct Entities {
     sizes: HashMap<Vec<u8>, u64>,
@@ -22,7 +23,8 @@ pub(super) struct Entities {
 }
 
 impl Entities {
-    /// It goes by the bytes alone, as the parser does inside a DOCTYPE, and errs on the high side.
+    /// Takes the next byte of the document, and fails if the entities expand too far. It goes by the bytes alone, as
+    /// the parser does inside a DOCTYPE, and errs on the high side.
     #[inline]
     pub fn follow(&mut self, byte: u8) -> io::Result<()> {
         self.read += 1;

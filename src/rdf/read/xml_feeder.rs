@@ -67,6 +67,7 @@ impl<'a, R> XmlFeeder<'a, R> {
         }
     }
 
+    /// Collects start tags, and tells `tags` when an element starts or ends.
     fn follow_tags(&mut self, byte: u8) -> io::Result<()> {
         match (self.markup, byte) {
             (Markup::Opened, _) => self.tag.clear(),
@@ -85,6 +86,7 @@ impl<'a, R> XmlFeeder<'a, R> {
         Ok(())
     }
 
+    /// Moves `markup` and `depth` past one byte.
     fn follow(&mut self, byte: u8) {
         let until = |closer, needed| Markup::Until { closer, needed, seen: 0 };
         self.markup = match (self.markup, byte) {
@@ -118,6 +120,7 @@ impl<'a, R> XmlFeeder<'a, R> {
     }
 }
 
+/// The quote that is open after `byte`.
 fn toggled(quote: Option<u8>, byte: u8) -> Option<u8> {
     match quote {
         None => matches!(byte, b'"' | b'\'').then_some(byte),

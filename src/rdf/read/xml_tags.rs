@@ -17,6 +17,7 @@ struct Declaration {
     value: Vec<u8>,
 }
 
+/// What the open elements declare, and the `rdf:ID`s that have been used.
 #[derive(Default)]
 pub(super) struct Tags {
     declarations: Vec<Declaration>,
@@ -31,7 +32,7 @@ impl Tags {
         self.literal.is_some()
     }
 
-    /// `tag` is what stands between `<` and `>`, and `depth` counts the elements around it.
+    /// Opens an element. `tag` is what stands between `<` and `>`, and `depth` counts the elements around it.
     pub fn start(&mut self, tag: &[u8], depth: usize) -> Result<()> {
         let is_of_interest =
             || ["xml", ":ID", ":parseType"].iter().any(|word| memmem::find(tag, word.as_bytes()).is_some());
@@ -40,7 +41,7 @@ impl Tags {
         }
         let name_length = tag.iter().position(u8::is_ascii_whitespace).unwrap_or(tag.len());
         let element = BytesStart::from_content(String::from_utf8_lossy(tag), name_length);
-        // Faults of syntax are the parser's to report.
+        // Syntax errors are the parser's to report.
         let attributes: Vec<Attribute<'_>> = element.attributes().with_checks(false).map_while(Result::ok).collect();
         for attribute in &attributes {
             let name = attribute.key.as_ref();

@@ -9,6 +9,7 @@ const HORIZONTAL_SPACE: &str = r"\t\p{Zs}\x{180E}";
 pub(super) const VERTICAL_SPACE: &str = r"\n-\r\x85\x{2028}\x{2029}";
 const NO_CHARACTER: &str = r"[^\x00-\x{10FFFF}]";
 
+/// What a backslash and the characters after it stand for.
 pub(super) enum Escape {
     /// A code point, which may be a lone surrogate.
     Character(u32),

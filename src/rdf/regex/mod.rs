@@ -21,11 +21,12 @@ const SIZE_LIMIT: usize = 64 << 20;
 /// Steps that a pattern that needs backtracking may take on one text.
 const BACKTRACK_LIMIT: usize = 1_000_000;
 
+/// A compiled regular expression, with the source and the flags that it was written with.
 #[derive(Debug)]
 pub(crate) struct Pattern {
     pub source: String,
     pub flags: String,
-    /// Each with its number.
+    /// The name and the number of each named group.
     pub named_groups: Vec<(String, usize)>,
     /// The first construct that XPath lacks, as a noun phrase such as "the escape \x41".
     pub beyond_xpath: Option<String>,
@@ -34,6 +35,7 @@ pub(crate) struct Pattern {
     tree: OnceLock<Option<Hir>>,
 }
 
+/// The crate that runs a pattern. Backtracking is used only where the pattern needs it.
 #[derive(Debug)]
 enum Engine {
     Linear(regex::Regex),

@@ -1,5 +1,6 @@
 //! A position in a pattern, with the dialect and the flags that hold there.
 
+/// The rules by which a pattern is read.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Dialect {
     XPath,
@@ -46,6 +47,7 @@ impl Flags {
     }
 }
 
+/// A cursor over the source of a pattern.
 #[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub rest: &'a str,

@@ -7,6 +7,7 @@ const LONGEST: usize = 1 << 20;
 /// The characters that a class is first asked for.
 const PREFERRED: [&[(char, char)]; 2] = [&[('0', '9'), ('A', 'Z'), ('a', 'z')], &[(' ', '~')]];
 
+/// Writes a text for a pattern by walking the pattern's syntax tree.
 pub(super) struct Sampler<'a> {
     pub(super) out: &'a mut String,
     /// How far a repetition may go beyond its minimum.
@@ -40,7 +41,11 @@ impl Sampler<'_> {
             HirKind::Repetition(repetition) if repetition.min == 0 && self.has_given(tree) => {
                 _ = self.append_or_undo(&repetition.sub)
             }
-            HirKind::Concat(parts) => parts.iter().try_for_each(|part| self.append(part))?,
+            HirKind::Concat(parts) => {
+                for part in parts {
+                    self.append(part)?;
+                }
+            }
             HirKind::Alternation(options) => {
                 let chosen = (self.choose)(options.len());
                 self.append(&options[chosen])?;
@@ -50,7 +55,9 @@ impl Sampler<'_> {
                     repetition.max.map_or(self.stretch, |most| self.stretch.min((most - repetition.min) as usize));
                 // The upper half of a long stretch, which is there to reach a length.
                 let extra = if room > 3 { room - (self.choose)(room / 2) } else { (self.choose)(room + 1) };
-                (0..repetition.min as usize + extra).try_for_each(|_| self.append(&repetition.sub))?;
+                for _ in 0..repetition.min as usize + extra {
+                    self.append(&repetition.sub)?;
+                }
             }
         }
         (self.out.len() <= LONGEST).then_some(())

@@ -1,3 +1,5 @@
+//! Examples of patterns, with texts that they match and do not match.
+
 use super::{Engine, Pattern};
 
 #[test]

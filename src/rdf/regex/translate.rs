@@ -11,6 +11,7 @@ use super::tokens::{self, Token};
 const SPACE: [char; 4] = [' ', '\t', '\n', '\r'];
 const UNKNOWN_GROUP: &str = "`(?` starts no group that is known";
 
+/// A pattern in the dialect of the engines, with what was learned in reading it.
 pub(super) struct Translated {
     pub pattern: String,
     pub needs_backtracking: bool,

@@ -7,9 +7,10 @@ use crate::input::Location;
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes, TermId, Triple};
 
+/// Collects triples, and makes a graph of them.
 pub(crate) struct GraphBuilder {
     pub terms: Dictionary,
-    /// That of the triples added next.
+    /// The position of the triples that are added next.
     pub position: Position,
     origins: Origins,
     pub(in crate::rdf) triples: Vec<Triple>,
@@ -20,6 +21,7 @@ impl GraphBuilder {
         Self::over(Dictionary::with_vocabulary())
     }
 
+    /// A builder that adds its terms to `terms`.
     pub fn over(terms: Dictionary) -> Self {
         Self { terms, position: Position::UNKNOWN, origins: Origins::default(), triples: Vec::new() }
     }
@@ -36,16 +38,20 @@ impl GraphBuilder {
     }
 
     pub fn add(&mut self, subject: TermId, predicate: &NamedNode, object: &Object) {
-        let (predicate, object) = (self.terms.intern_iri(predicate.as_str()), self.node(object));
+        let predicate = self.terms.intern_iri(predicate.as_str());
+        let object = self.node(object);
         self.link(subject, predicate, object);
     }
 
+    /// The term for `object`. The triples of a nested node or a list are added on the way.
     pub fn node(&mut self, object: &Object) -> TermId {
         match object {
             Object::Term(term) => self.terms.intern_term(TermRef::from(term)),
             Object::Nested(properties) => {
                 let blank = self.terms.new_blank();
-                properties.iter().for_each(|(predicate, object)| self.add(blank, predicate, object));
+                for (predicate, object) in properties {
+                    self.add(blank, predicate, object);
+                }
                 blank
             }
             Object::List(members) => {
@@ -55,13 +61,16 @@ impl GraphBuilder {
         }
     }
 
+    /// Adds an `rdf:List`, and returns its head.
     pub fn list(&mut self, members: Vec<TermId>) -> TermId {
-        members.into_iter().rfold(rdf::NIL, |rest, first| {
+        let mut head = rdf::NIL;
+        for member in members.into_iter().rev() {
             let cell = self.terms.new_blank();
-            self.link(cell, rdf::FIRST, first);
-            self.link(cell, rdf::REST, rest);
-            cell
-        })
+            self.link(cell, rdf::FIRST, member);
+            self.link(cell, rdf::REST, head);
+            head = cell;
+        }
+        head
     }
 
     pub fn finish(self, prefixes: Prefixes) -> Graph {

@@ -6,6 +6,7 @@ use oxrdf::{Literal, NamedNode, NamedOrBlankNode, Term};
 
 use crate::rdf::{Dictionary, Path, vocab};
 
+/// The predicates and objects of one subject, in the order they are written.
 pub(crate) type Properties = Vec<(NamedNode, Object)>;
 
 /// A term of SHACL.
@@ -13,6 +14,7 @@ pub(crate) fn sh(local: &str) -> NamedNode {
     NamedNode::new_unchecked([vocab::sh::NAMESPACE, local].concat())
 }
 
+/// The value of a property.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Object {
     Term(Term),
@@ -39,6 +41,7 @@ impl From<Literal> for Object {
     }
 }
 
+/// Writes descriptions in one syntax. Each property belongs to the latest subject.
 pub(crate) trait RdfWriter {
     /// Starts the description of `subject`, or of a blank node that nothing refers to.
     fn subject(&mut self, subject: Option<NamedOrBlankNode>);

@@ -9,6 +9,7 @@ use oxrdfio::{RdfSerializer, WriterQuadSerializer};
 use super::{Object, RdfWriter};
 use crate::rdf::{Prefixes, Syntax};
 
+/// Writes a triple at a time, and makes up labels for nested nodes and the cells of lists.
 pub(super) struct FlatWriter<'a> {
     serializer: WriterQuadSerializer<&'a mut dyn Write>,
     syntax: Syntax,
@@ -55,17 +56,20 @@ impl<'a> FlatWriter<'a> {
             Object::Nested(properties) => {
                 let blank = self.new_blank();
                 self.triple(subject, predicate, &blank)?;
-                properties
-                    .iter()
-                    .try_for_each(|(predicate, object)| self.write((&blank).into(), predicate.as_ref(), object))
+                for (predicate, object) in properties {
+                    self.write((&blank).into(), predicate.as_ref(), object)?;
+                }
+                Ok(())
             }
             Object::List(members) => {
-                let (mut owner, mut link) = (subject.into_owned(), predicate);
+                let mut owner = subject.into_owned();
+                let mut link = predicate;
                 for member in members {
                     let cell = self.new_blank();
                     self.triple(owner.as_ref(), link, &cell)?;
                     self.write((&cell).into(), rdf::FIRST, member)?;
-                    (owner, link) = (cell.into(), rdf::REST);
+                    owner = cell.into();
+                    link = rdf::REST;
                 }
                 self.triple(owner.as_ref(), link, rdf::NIL)
             }

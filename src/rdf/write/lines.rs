@@ -21,7 +21,9 @@ pub(crate) fn spell(out: &mut String, kind: &Kind, text: &str, prefixes: &Prefix
         Kind::Language { tag, direction } => {
             quote(out, text);
             out.extend(["@", tag]);
-            direction.inspect(|direction| _ = write!(out, "--{direction}"));
+            if let Some(direction) = direction {
+                _ = write!(out, "--{direction}");
+            }
         }
     }
 }
@@ -40,8 +42,9 @@ fn quote(out: &mut String, text: &str) {
 pub(crate) struct Statements {
     text: String,
     is_grouped: bool,
-    /// Those of the statement that is still open, or empty.
+    /// The subject of the statement that is still open, or empty.
     subject: String,
+    /// The name of the graph that is still open, or empty.
     graph: String,
 }
 
@@ -51,9 +54,12 @@ impl Statements {
         declarations.map(|(prefix, namespace)| format!("@prefix {prefix}: <{namespace}> .\n")).collect()
     }
 
+    /// Empties the piece, to write another.
     pub fn start(&mut self, syntax: Syntax) {
         self.is_grouped = matches!(syntax, Syntax::Turtle | Syntax::TriG);
-        [&mut self.text, &mut self.subject, &mut self.graph].into_iter().for_each(String::clear);
+        self.text.clear();
+        self.subject.clear();
+        self.graph.clear();
     }
 
     /// The terms are spelled already. `graph` is empty for the default graph.
@@ -66,7 +72,9 @@ impl Statements {
         if graph != self.graph {
             self.finish();
             self.graph.push_str(graph);
-            self.text.extend((!graph.is_empty()).then_some(["\n", graph, " {"]).into_iter().flatten());
+            if !graph.is_empty() {
+                self.text.extend(["\n", graph, " {"]);
+            }
         }
         if subject == self.subject {
             self.text.push_str(" ;\n    ");
@@ -79,13 +87,18 @@ impl Statements {
     }
 
     fn end_subject(&mut self) {
-        self.text.push_str(if self.subject.is_empty() { "" } else { " .\n" });
+        if !self.subject.is_empty() {
+            self.text.push_str(" .\n");
+        }
         self.subject.clear();
     }
 
+    /// Closes the open statement and graph, and returns the text.
     pub fn finish(&mut self) -> &str {
         self.end_subject();
-        self.text.push_str(if self.graph.is_empty() { "" } else { "}\n" });
+        if !self.graph.is_empty() {
+            self.text.push_str("}\n");
+        }
         self.graph.clear();
         &self.text
     }

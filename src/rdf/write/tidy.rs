@@ -14,34 +14,34 @@ const DEEPEST_NESTING: usize = 40;
 
 pub(crate) fn write_graph(out: &mut dyn Write, graph: &Graph, syntax: Syntax) -> io::Result<()> {
     let quoted = graph.terms.ids().filter(|id| matches!(graph.terms.kind(*id), Kind::Triple));
-    let mut tidier = Tidier {
+    let mut describer = Describer {
         graph,
         in_triple_terms: quoted.flat_map(|id| graph.terms.triple_parts(id)).collect(),
         done: HashSet::new(),
     };
     let mut subjects: Vec<TermId> = graph.terms.ids().filter(|id| !graph.outgoing(*id).is_empty()).collect();
     // Those that can be nested come last. Any of them still undone by then is in a cycle, or too deep.
-    subjects.sort_by_cached_key(|subject| (tidier.has_references(*subject, 1), graph.position_of(*subject)));
+    subjects.sort_by_cached_key(|subject| (describer.has_references(*subject, 1), graph.position_of(*subject)));
     let mut writer = super::writer(out, syntax, &graph.prefixes)?;
     for subject in subjects {
-        if tidier.done.insert(subject) {
-            writer.subject(graph.terms.term(subject).try_into().ok().filter(|_| !tidier.has_references(subject, 0)));
-            tidier
-                .properties(subject, 0)
-                .iter()
-                .try_for_each(|(predicate, object)| writer.property(predicate, object))?;
+        if describer.done.insert(subject) {
+            writer.subject(graph.terms.term(subject).try_into().ok().filter(|_| !describer.has_references(subject, 0)));
+            for (predicate, object) in describer.properties(subject, 0) {
+                writer.property(&predicate, &object)?;
+            }
         }
     }
     writer.finish()
 }
 
-struct Tidier<'a> {
+/// Turns the nodes of a graph into descriptions, each node once.
+struct Describer<'a> {
     graph: &'a Graph,
     in_triple_terms: HashSet<TermId>,
     done: HashSet<TermId>,
 }
 
-impl Tidier<'_> {
+impl Describer<'_> {
     /// Whether this is a blank node with just so many references.
     fn has_references(&self, node: TermId, count: usize) -> bool {
         self.graph.terms.kind(node).is_blank()
@@ -49,12 +49,15 @@ impl Tidier<'_> {
             && !self.in_triple_terms.contains(&node)
     }
 
+    /// The properties of `subject`: its types first, then the rest in the order of the source.
     fn properties(&mut self, subject: TermId, depth: usize) -> Vec<(NamedNode, Object)> {
         let mut edges = self.graph.outgoing(subject).to_vec();
         let first_use = |predicate| self.graph.objects(subject, predicate).iter().map(|edge| edge.position).min();
         let mut runs: Vec<_> = edges.chunk_by_mut(|a, b| a.predicate == b.predicate).collect();
         runs.sort_by_cached_key(|run| (run[0].predicate != rdf::TYPE, first_use(run[0].predicate)));
-        runs.iter_mut().for_each(|run| run.sort_by_key(|edge| edge.position));
+        for run in &mut runs {
+            run.sort_by_key(|edge| edge.position);
+        }
         let edges = runs.into_iter().flatten();
         edges
             .map(|edge| {

@@ -9,11 +9,13 @@ use super::{Object, RdfWriter};
 use crate::rdf::Prefixes;
 use crate::rdf::terminals::number_at;
 
+/// A term in its shortest spelling in Turtle.
 pub(crate) fn turtle_term(term: TermRef<'_>, prefixes: &Prefixes) -> String {
     match term {
         TermRef::NamedNode(iri) => prefixes.abbreviate(iri.as_str()),
         TermRef::Literal(literal) if literal.language().is_none() && literal.datatype() != xsd::STRING => {
-            let (text, datatype) = (literal.value(), literal.datatype());
+            let text = literal.value();
+            let datatype = literal.datatype();
             let is_boolean = datatype == xsd::BOOLEAN && matches!(text, "true" | "false");
             if is_boolean || number_at(text.as_bytes()) == Some((text.len(), datatype)) {
                 text.to_owned()
@@ -29,6 +31,7 @@ pub(crate) fn turtle_term(term: TermRef<'_>, prefixes: &Prefixes) -> String {
     }
 }
 
+/// Writes descriptions as indented Turtle.
 pub(super) struct TurtleWriter<'a> {
     out: &'a mut dyn Write,
     prefixes: &'a Prefixes,
@@ -39,7 +42,9 @@ pub(super) struct TurtleWriter<'a> {
 
 impl<'a> TurtleWriter<'a> {
     pub fn new(out: &'a mut dyn Write, prefixes: &'a Prefixes) -> io::Result<Self> {
-        prefixes.iter().try_for_each(|(prefix, namespace)| writeln!(out, "@prefix {prefix}: <{namespace}> ."))?;
+        for (prefix, namespace) in prefixes.iter() {
+            writeln!(out, "@prefix {prefix}: <{namespace}> .")?;
+        }
         Ok(Self { out, prefixes, pending_subject: None, last_predicate: None })
     }
 
@@ -47,6 +52,7 @@ impl<'a> TurtleWriter<'a> {
         write!(self.out, "\n{:1$}", "", depth * 4)
     }
 
+    /// Writes a predicate and its object, or only the object if the predicate is the `previous` one again.
     fn pair(
         &mut self,
         previous: Option<&NamedNode>,
@@ -79,8 +85,8 @@ impl<'a> TurtleWriter<'a> {
             Object::Nested(properties) => match properties.as_slice() {
                 [] => self.out.write_all(b"[]"),
                 [(predicate, Object::Term(term))] => {
-                    let [predicate, term] =
-                        [predicate.into(), term.as_ref()].map(|term| turtle_term(term, self.prefixes));
+                    let predicate = turtle_term(predicate.into(), self.prefixes);
+                    let term = turtle_term(term.as_ref(), self.prefixes);
                     write!(self.out, "[ {predicate} {term} ]")
                 }
                 _ => {
@@ -107,7 +113,10 @@ impl<'a> TurtleWriter<'a> {
     }
 
     fn end_statement(&mut self) -> io::Result<()> {
-        self.last_predicate.take().map_or(Ok(()), |_| self.out.write_all(b" .\n"))
+        if self.last_predicate.take().is_some() {
+            self.out.write_all(b" .\n")?;
+        }
+        Ok(())
     }
 }
 

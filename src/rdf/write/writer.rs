@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::{RdfWriter, flat, turtle};
 use crate::rdf::{Prefixes, Syntax};
 
+/// A writer for `syntax`, which has to be finished for the output to be complete.
 pub(crate) fn writer<'a>(
     out: &'a mut dyn Write,
     syntax: Syntax,

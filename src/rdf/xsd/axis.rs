@@ -40,13 +40,15 @@ impl Datatype {
         Some(start(first.into())?..=start(i128::from(last) + 1)? - 1)
     }
 
-    /// Dates count days and times seconds. A fractional number has `places` digits after its point.
+    /// The lexical form for a number of the axis. Dates count days and times seconds. A fractional number has `places`
+    /// digits after its point.
     pub fn at(self, number: i128, places: u32) -> String {
         let clock = |second: i128| format!("{:02}:{:02}:{:02}", second / 3600, second / 60 % 60, second % 60);
         match self {
             Self::Boolean => (number == 1).to_string(),
             Self::Decimal | Self::Float | Self::Double if places > 0 => {
-                let (unit, sign) = (10_i128.pow(places), if number < 0 { "-" } else { "" });
+                let unit = 10_i128.pow(places);
+                let sign = if number < 0 { "-" } else { "" };
                 format!("{sign}{}.{:02$}", number.abs() / unit, number.abs() % unit, places as usize)
             }
             Self::Date => date(number as i64),
@@ -72,7 +74,8 @@ impl Datatype {
 /// The Gregorian calendar repeats every 400 years. Years are counted from March, so that a leap day comes last.
 fn date(days_since_1970: i64) -> String {
     let days = days_since_1970 + 719_468;
-    let (era, day_of_era) = (days.div_euclid(146_097), days.rem_euclid(146_097));
+    let era = days.div_euclid(146_097);
+    let day_of_era = days.rem_euclid(146_097);
     let year = (day_of_era - day_of_era / 1460 + day_of_era / 36_524 - day_of_era / 146_096) / 365;
     let day_of_year = day_of_era - (365 * year + year / 4 - year / 100);
     let month = (5 * day_of_year + 2) / 153;

@@ -64,6 +64,7 @@ named_enum! {
     }
 }
 
+/// The value of a well-formed literal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Value<'a> {
     String(&'a str),
@@ -117,7 +118,7 @@ impl Datatype {
         })
     }
 
-    /// `None` if the text is not a lexical form of this datatype. RDF does not trim white space first.
+    /// The value of `text`, if it is a lexical form of this datatype. RDF does not trim white space first.
     #[inline]
     pub fn parse(self, text: &str) -> Option<Value<'_>> {
         if self == Self::String { Some(Value::String(text)) } else { self.parse_other(text) }
@@ -181,7 +182,7 @@ pub(crate) fn misspelt_datatype(iri: &str) -> Option<Diagnostic> {
     )
 }
 
-/// `oxsdatatypes` holds 18 decimals of a second and refuses more, which XSD allows.
+/// Parses a date, time or duration. Decimals of a second after the 18th are dropped, since `oxsdatatypes` refuses them.
 fn temporal<T: std::str::FromStr>(text: &str) -> Option<T> {
     text.parse().ok().or_else(|| {
         let (whole, rest) = text.split_once('.')?;
@@ -190,11 +191,11 @@ fn temporal<T: std::str::FromStr>(text: &str) -> Option<T> {
     })
 }
 
-/// `oxsdatatypes` also takes a `T` with nothing after it, and signs inside.
+/// Parses a duration, and refuses the malformed ones that `oxsdatatypes` takes, such as those that end in `T`.
 fn duration<T: std::str::FromStr>(text: &str) -> Option<T> {
-    let is_flawed =
+    let is_malformed =
         text.ends_with('T') || text.get(1..)?.contains(['-', '+']) || text.contains(".S") || text.contains("T.");
-    temporal(text).filter(|_| !is_flawed)
+    temporal(text).filter(|_| !is_malformed)
 }
 
 fn is_language(text: &str) -> bool {

@@ -19,7 +19,8 @@ impl<'a> Decimal<'a> {
         if whole.len() + fraction.len() == 0 || !fraction.bytes().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let (whole, fraction) = (whole.trim_start_matches('0'), fraction.trim_end_matches('0'));
+        let whole = whole.trim_start_matches('0');
+        let fraction = fraction.trim_end_matches('0');
         Some(Self { negative: text.starts_with('-') && whole.len() + fraction.len() > 0, whole, fraction })
     }
 
@@ -45,6 +46,7 @@ impl<'a> Decimal<'a> {
     }
 }
 
+/// A numeric value. Integers are decimals.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Number<'a> {
     Decimal(Decimal<'a>),
@@ -72,7 +74,7 @@ impl Number<'_> {
     }
 }
 
-/// Rust's own parser also takes `inf`, `infinity` and `nan` in any case.
+/// Parses a float or a double. Rust's parser alone would also take `inf`, `infinity` and `nan` in any case.
 pub(super) fn parse_floating<F: FromStr>(text: &str) -> Option<F> {
     let is_special = matches!(text, "INF" | "+INF" | "-INF" | "NaN");
     text.parse()

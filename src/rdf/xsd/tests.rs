@@ -1,3 +1,5 @@
+//! Examples of lexical forms and of the order of values.
+
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 use super::Datatype::{self, *};

@@ -39,6 +39,7 @@ pub(super) struct LocalContext {
     pub propagate: Option<bool>,
 }
 
+/// One member of a `@context`.
 pub(super) enum Part {
     Null,
     Remote(String),
@@ -55,6 +56,7 @@ pub(super) struct Definitions {
     pub sets_base: Option<bool>,
 }
 
+/// The definition of a term.
 #[derive(Default)]
 pub(super) struct Term {
     /// The `@id` or `@reverse`, as it is written.

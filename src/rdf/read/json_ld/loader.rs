@@ -33,6 +33,7 @@ struct Loaded {
     context: LocalContext,
 }
 
+/// Loads the remote contexts of one document, each once.
 pub(super) struct ContextLoader<'a> {
     opener: &'a Opener,
     loaded: HashMap<String, Loaded>,

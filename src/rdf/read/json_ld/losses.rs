@@ -11,6 +11,7 @@ const MOST_NAMES: usize = 20;
 /// A longer line is not quoted: it may be the whole document.
 const LONGEST_QUOTED_LINE: usize = 1000;
 
+/// Why JSON-LD drops or misreads a part of a document.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Cause {
     UndefinedKey,
@@ -82,6 +83,7 @@ struct Group {
     rest: Option<Loss>,
 }
 
+/// What was lost from one document, grouped by cause.
 #[derive(Default)]
 pub(super) struct Losses(BTreeMap<Cause, Group>);
 

@@ -18,7 +18,9 @@ use self::loader::{ContextLoader, Origin};
 use self::losses::{Cause, Losses};
 use super::batch::{Batch, Sink};
 use super::options::{NESTING_LIMIT, ReadContext};
-use super::tree_based::{DocumentNumber, Flaw, TRIPLES_PER_BATCH, declare_prefixes, flaw, lenient_parser, parse_error};
+use super::tree_based::{
+    DocumentNumber, InvalidTerm, TRIPLES_PER_BATCH, declare_prefixes, invalid_term, lenient_parser, parse_error,
+};
 use crate::input::{Diagnostic, Input, Place, Result, Skipped, contain_panic, json};
 use crate::rdf::{Scope, Syntax};
 
@@ -26,7 +28,7 @@ pub(super) fn read(
     input: Input,
     mut scope: Scope,
     document: u32,
-    environment: ReadContext<'_>,
+    context: ReadContext<'_>,
     sink: Sink<'_>,
 ) -> Result<Scope> {
     let location = input.location.clone();
@@ -35,14 +37,14 @@ pub(super) fn read(
     if let Some(repeated) = json::review(&name, &mut text, NESTING_LIMIT)? {
         let why = "it comes again in the same object, so only its last value is read";
         let entry = Skipped::new("a JSON key", why, "put several values in an array");
-        environment.warnings.skip(entry.at(repeated.place.map(|place| *place)));
+        context.warnings.skip(entry.at(repeated.place.map(|place| *place)));
     }
 
-    let mut contexts = ContextLoader::new(environment.opener);
+    let mut contexts = ContextLoader::new(context.opener);
     let origin = Origin { base: scope.base.as_ref().map(|base| base.as_str().to_owned()), referrer: location.clone() };
-    let faults = prescan::scan(&name, &text, &origin, &mut contexts)?;
-    faults.losses.report(&name, &text, environment.warnings);
-    for bytes in faults.hidden {
+    let dropped = prescan::scan(&name, &text, &origin, &mut contexts)?;
+    dropped.losses.report(&name, &text, context.warnings);
+    for bytes in dropped.hidden {
         json::blank_out(&mut text[bytes]);
     }
 
@@ -66,9 +68,9 @@ pub(super) fn read(
             let place = place_of_error(&name, &text, &error);
             parse_error(&location, error, "JSON-LD").at(place)
         })?;
-        match flaw(&quad) {
-            Some(Flaw::Iri(iri, _)) => losses.add(Cause::InvalidIri, iri, None),
-            Some(Flaw::LanguageTag(tag)) => losses.add(Cause::InvalidLanguageTag, tag, None),
+        match invalid_term(&quad) {
+            Some(InvalidTerm::Iri(iri, _)) => losses.add(Cause::InvalidIri, iri, None),
+            Some(InvalidTerm::LanguageTag(tag)) => losses.add(Cause::InvalidLanguageTag, tag, None),
             None => {
                 if batch.triples.is_empty() {
                     declare_prefixes(&parser, &mut scope);
@@ -81,7 +83,7 @@ pub(super) fn read(
             batch.clear();
         }
     }
-    losses.report(&name, &text, environment.warnings);
+    losses.report(&name, &text, context.warnings);
     sink(&batch).map(|()| scope)
 }
 

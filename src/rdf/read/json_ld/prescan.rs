@@ -13,20 +13,21 @@ use super::losses::{Cause, Losses};
 use crate::input::json::{self, Member};
 use crate::input::{Diagnostic, Place, Result};
 
+/// What expansion would drop from a document.
 #[derive(Default)]
-pub(super) struct Faults {
+pub(super) struct Dropped {
     pub losses: Losses,
     /// The bytes that the parser must not see. What is left is still JSON.
     pub hidden: Vec<Range<usize>>,
 }
 
-/// Also loads every context that the document uses.
-pub(super) fn scan(name: &str, text: &[u8], origin: &Origin, contexts: &mut ContextLoader<'_>) -> Result<Faults> {
+/// Finds what expansion would drop, and loads every context that the document uses.
+pub(super) fn scan(name: &str, text: &[u8], origin: &Origin, contexts: &mut ContextLoader<'_>) -> Result<Dropped> {
     let text = std::str::from_utf8(text).map_err(|_| Diagnostic::not_utf8())?;
     let root = serde_json::from_str(text).map_err(|error| json::explained(INVALID, name, text, &error))?;
-    let mut scan = Prescan { name, text, origin, contexts, faults: Faults::default() };
+    let mut scan = Prescan { name, text, origin, contexts, dropped: Dropped::default() };
     scan.element(root, &ActiveContext::default(), Holder::default())?;
-    Ok(scan.faults)
+    Ok(scan.dropped)
 }
 
 const INVALID: &str = "this is not valid JSON-LD: ";
@@ -46,7 +47,7 @@ struct Prescan<'a, 'b> {
     text: &'a str,
     origin: &'a Origin,
     contexts: &'a mut ContextLoader<'b>,
-    faults: Faults,
+    dropped: Dropped,
 }
 
 impl<'a> Prescan<'a, '_> {
@@ -234,7 +235,7 @@ impl<'a> Prescan<'a, '_> {
                 Some(previous) => self.span(members[previous].value).end..end,
                 None => start..end,
             };
-            self.faults.hidden.push(bytes);
+            self.dropped.hidden.push(bytes);
         }
     }
 
@@ -243,13 +244,13 @@ impl<'a> Prescan<'a, '_> {
         if content.get().starts_with('[') {
             let outer = self.span(object);
             let inner = self.span(content);
-            self.faults.hidden.extend([outer.start..inner.start, inner.end..outer.end]);
+            self.dropped.hidden.extend([outer.start..inner.start, inner.end..outer.end]);
         }
     }
 
     fn lose(&mut self, cause: Cause, name: &str, at: &RawValue) {
         let offset = self.span(at).start;
-        self.faults.losses.add(cause, name, Some(offset));
+        self.dropped.losses.add(cause, name, Some(offset));
     }
 
     fn lose_member(&mut self, cause: Cause, member: &Member<'a>) {
