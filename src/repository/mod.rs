@@ -1,14 +1,14 @@
 //! A folder of maps and pairings, kept as RDF in the vocabulary of the online ShExMap repository.
 
-mod entry;
 mod folder;
 mod overview;
+mod reading;
 mod saving;
 mod vocabulary;
 
-pub(crate) use entry::{Entry, Fields, Kind};
 pub(crate) use folder::Folder;
 pub(crate) use overview::Search;
+pub(crate) use reading::{Entry, Fields, Kind};
 pub(crate) use saving::Change;
 
 use crate::input::Diagnostic;

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::map::Map;
-use super::survey::Property;
+use super::properties::Property;
 use crate::input::printable;
 
 #[derive(Default, Serialize)]

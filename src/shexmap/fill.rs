@@ -5,7 +5,7 @@ use oxrdf::{BlankNode, Literal, NamedNode, Term};
 
 use super::action::Filling;
 use super::bindings::{Binding, DEEPEST};
-use super::obstacle::Obstacle;
+use super::fill_failure::Obstacle;
 use super::records::{RecordId, Records, ValueId};
 use super::template::{Piece, PieceKind, Slot, Template};
 use super::view::{Pin, View};

@@ -7,12 +7,12 @@ mod comparison;
 mod conversion;
 mod coverage;
 mod fill;
+mod fill_failure;
 mod map;
 mod materialize;
-mod obstacle;
 mod pairing;
+mod properties;
 mod records;
-mod survey;
 mod template;
 #[cfg(test)]
 mod tests;

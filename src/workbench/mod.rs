@@ -3,8 +3,8 @@
 mod api;
 mod guard;
 mod openapi;
+mod preview;
 mod sparql;
-mod trial;
 
 use std::io;
 use std::net::TcpListener;
@@ -106,8 +106,8 @@ impl Server {
                 get(async || reply(StatusCode::OK, &json!({ "status": "ok", "version": env!("CARGO_PKG_VERSION") }))),
             )
             .route("/openapi.json", get(async || reply(StatusCode::OK, &openapi::document())))
-            .route("/validate", post(trial::validate))
-            .route("/check", post(trial::check))
+            .route("/validate", post(preview::validate))
+            .route("/check", post(preview::check))
             .route("/coverage", get(api::coverage))
             .route("/coverage/gaps", get(api::gaps))
             .nest("/shexmaps", api::collection(Kind::Map))
