@@ -11,7 +11,7 @@ use crate::rdf::write::write_graph;
 use crate::rdf::{Scope, Syntax};
 use crate::shacl::{self, Shapes};
 use crate::shex::{self, Additions, Reader, ShexSyntax};
-use crate::shexmap::{self, Choice, Data, Map};
+use crate::shexmap::{self, FocusNodes, Map, SourceData};
 
 /// A document that can reach no other.
 fn input(bytes: &[u8]) -> Result<Input> {
@@ -113,9 +113,9 @@ pub fn shexmap(bytes: &[u8]) {
         let [shape_map, schema, data, root] = parts(bytes);
         let warnings = environment.warnings;
         let map = Map::of_text("map", &schema, warnings)?;
-        let data = Data::read(&map, [input(data.as_bytes())].into_iter(), &ReadOptions::default(), environment)?;
+        let data = SourceData::read(&map, [input(data.as_bytes())].into_iter(), &ReadOptions::default(), environment)?;
         let scope = data.scope().clone();
-        let choice = Choice { map: Some(shex::ShapeMap::inline("-m", &shape_map)), ..Choice::default() };
+        let choice = FocusNodes { map: Some(shex::ShapeMap::inline("-m", &shape_map)), ..FocusNodes::default() };
         let trees = data.bind(&map, &choice, warnings)?.unwrap_or_default();
         shexmap::fill(&map, &trees, &root, &[], &scope, warnings).map(drop)
     });

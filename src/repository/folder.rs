@@ -8,7 +8,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, Term, TermRef, Triple};
 
 use super::vocabulary::{prefixes, resource, term};
-use super::{Kind, Refusal, Repository};
+use super::{Kind, Repository, RepositoryError};
 use crate::input::{Diagnostic, Input, Location, Opener, Place, Result, Warnings};
 use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 use crate::rdf::write::{GraphBuilder, turtle_term};
@@ -31,18 +31,21 @@ impl Folder {
     }
 
     /// An empty repository if nothing has been saved. Readers need no lock.
-    pub fn read(&self) -> Result<Repository, Refusal> {
+    pub fn read(&self) -> Result<Repository, RepositoryError> {
         if !self.exists() {
             return Ok(Repository::default());
         }
         Opener::default()
             .open(&Location::Path(self.0.join(FILE)), "")
             .and_then(Repository::read)
-            .map_err(Refusal::Storage)
+            .map_err(RepositoryError::Storage)
     }
 
     /// Once this has returned, the change is on the disk. If `change` fails, nothing is written.
-    pub fn update<T>(&self, change: impl FnOnce(&mut Repository) -> Result<T, Refusal>) -> Result<T, Refusal> {
+    pub fn update<T>(
+        &self,
+        change: impl FnOnce(&mut Repository) -> Result<T, RepositoryError>,
+    ) -> Result<T, RepositoryError> {
         let _lock = self.lock()?;
         let mut repository = self.read()?;
         let outcome = change(&mut repository)?;
@@ -50,13 +53,13 @@ impl Folder {
     }
 
     /// Works on a damaged repository too.
-    pub fn replace(&self, repository: &Repository) -> Result<(), Refusal> {
+    pub fn replace(&self, repository: &Repository) -> Result<(), RepositoryError> {
         let _lock = self.lock()?;
         self.store(repository).map_err(|error| self.failure(&error))
     }
 
     /// The system lets go of it when the process ends, however it ends.
-    fn lock(&self) -> Result<File, Refusal> {
+    fn lock(&self) -> Result<File, RepositoryError> {
         let lock = fs::create_dir_all(&self.0).and_then(|()| File::create(self.0.join(LOCK)));
         lock.and_then(|lock| lock.lock().map(|()| lock)).map_err(|error| self.failure(&error))
     }
@@ -73,8 +76,11 @@ impl Folder {
         if cfg!(unix) { File::open(&self.0)?.sync_all() } else { Ok(()) }
     }
 
-    fn failure(&self, error: &io::Error) -> Refusal {
-        Refusal::Storage(Diagnostic::new(format!("cannot write the repository in {}: {error}", self.0.display())))
+    fn failure(&self, error: &io::Error) -> RepositoryError {
+        RepositoryError::Storage(Diagnostic::new(format!(
+            "cannot write the repository in {}: {error}",
+            self.0.display()
+        )))
     }
 }
 

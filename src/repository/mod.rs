@@ -8,7 +8,7 @@ mod vocabulary;
 
 pub(crate) use folder::Folder;
 pub(crate) use overview::Search;
-pub(crate) use reading::{Entry, Fields, Kind};
+pub(crate) use reading::{Fields, Kind, Version};
 pub(crate) use saving::Change;
 
 use crate::input::Diagnostic;
@@ -20,7 +20,7 @@ pub(crate) struct Repository {
 }
 
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Refusal {
+pub(crate) enum RepositoryError {
     #[error(transparent)]
     NotFound(Diagnostic),
     #[error(transparent)]
@@ -32,9 +32,12 @@ pub(crate) enum Refusal {
     Storage(Diagnostic),
 }
 
-impl From<Refusal> for Diagnostic {
-    fn from(refusal: Refusal) -> Self {
-        let (Refusal::NotFound(why) | Refusal::Conflict(why) | Refusal::Invalid(why) | Refusal::Storage(why)) = refusal;
+impl From<RepositoryError> for Diagnostic {
+    fn from(refusal: RepositoryError) -> Self {
+        let (RepositoryError::NotFound(why)
+        | RepositoryError::Conflict(why)
+        | RepositoryError::Invalid(why)
+        | RepositoryError::Storage(why)) = refusal;
         why
     }
 }

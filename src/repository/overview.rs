@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Entry, Kind, Refusal, Repository};
+use super::{Kind, Repository, RepositoryError, Version};
 use crate::input::{Result, Warnings};
 use crate::rdf::local_name;
-use crate::shexmap::{Carried, Coverage, Map, percent};
+use crate::shexmap::{Coverage, Map, MappedProperties, percent};
 
 /// An entry has to meet all that is given.
 #[derive(Default, Deserialize)]
@@ -20,7 +20,7 @@ pub(crate) struct Search {
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Overview {
+pub(crate) struct RepositoryCoverage {
     pub total_shapes: usize,
     pub mapped_shapes: usize,
     pub total_properties: usize,
@@ -40,7 +40,7 @@ pub(crate) struct MapCoverage {
     pub coverage: Coverage,
 }
 
-impl Entry {
+impl Version {
     pub fn title(&self) -> &str {
         self.fields.title.as_deref().unwrap_or(&self.id)
     }
@@ -73,36 +73,36 @@ impl Entry {
 
 impl Repository {
     /// The current versions, by title.
-    pub fn search(&self, kind: Kind, search: &Search) -> Result<Vec<Entry>, Refusal> {
-        let mut entries = self.ids(kind).iter().map(|id| self.entry(kind, id, None)).collect::<Result<Vec<_>, _>>()?;
-        entries.retain(|entry| {
-            let fields = &entry.fields;
+    pub fn search(&self, kind: Kind, search: &Search) -> Result<Vec<Version>, RepositoryError> {
+        let mut found = self.ids(kind).iter().map(|id| self.version(kind, id, None)).collect::<Result<Vec<_>, _>>()?;
+        found.retain(|item| {
+            let fields = &item.fields;
             let texts = [&fields.title, &fields.description, &fields.author, &fields.content]
                 .into_iter()
                 .flatten()
                 .chain(fields.tags.iter().flatten());
-            let text = texts.chain([&entry.id]).map(|text| text.to_lowercase() + "\n").collect::<String>();
+            let text = texts.chain([&item.id]).map(|text| text.to_lowercase() + "\n").collect::<String>();
             let given = |criterion: &Option<String>| criterion.clone().filter(|text| !text.is_empty());
             search.q.iter().flat_map(|words| words.split_whitespace()).all(|word| text.contains(&word.to_lowercase()))
                 && given(&search.tag).is_none_or(|tag| {
                     fields.tags.iter().flatten().any(|known| known.to_lowercase() == tag.to_lowercase())
                 })
-                && given(&search.variable).is_none_or(|name| self.has_variable(entry, name.trim_matches(['<', '>'])))
+                && given(&search.variable).is_none_or(|name| self.has_variable(item, name.trim_matches(['<', '>'])))
         });
-        entries.sort_by_cached_key(|entry| entry.title().to_lowercase());
-        Ok(entries)
+        found.sort_by_cached_key(|item| item.title().to_lowercase());
+        Ok(found)
     }
 
-    fn has_variable(&self, entry: &Entry, name: &str) -> bool {
-        if entry.kind == Kind::Pairing {
-            let mut fields = entry.fields.clone();
+    fn has_variable(&self, item: &Version, name: &str) -> bool {
+        if item.kind == Kind::Pairing {
+            let mut fields = item.fields.clone();
             let mut maps = fields
                 .sides()
                 .into_iter()
-                .filter_map(|(_, id, pinned)| self.entry(Kind::Map, id.as_ref()?, *pinned).ok());
+                .filter_map(|(_, id, pinned)| self.version(Kind::Map, id.as_ref()?, *pinned).ok());
             return maps.any(|map| self.has_variable(&map, name));
         }
-        entry.parsed().is_ok_and(|map| {
+        item.parsed().is_ok_and(|map| {
             let spellings = |iri: &str| [iri.to_owned(), map.scope().abbreviate(iri)];
             let mut spellings = map.variables().into_iter().flat_map(|iri| spellings(iri));
             spellings.any(|spelling| spelling == name || local_name(&spelling) == name)
@@ -110,10 +110,10 @@ impl Repository {
     }
 
     /// Of `schema` by all maps; without one, of each map's own schema.
-    pub fn coverage(&self, schema: Option<(&str, &Map)>) -> Result<Overview, Refusal> {
-        let entries = self.search(Kind::Map, &Search::default())?;
-        let parsed: Vec<Result<Map>> = entries.iter().map(Entry::parsed).collect();
-        let carried = Carried::by(parsed.iter().flatten());
+    pub fn coverage(&self, schema: Option<(&str, &Map)>) -> Result<RepositoryCoverage, RepositoryError> {
+        let found = self.search(Kind::Map, &Search::default())?;
+        let parsed: Vec<Result<Map>> = found.iter().map(Version::parsed).collect();
+        let carried = MappedProperties::by(parsed.iter().flatten());
         let row = |id: &str, title: &str, map: Result<&Map, _>| MapCoverage {
             id: id.to_owned(),
             title: title.to_owned(),
@@ -122,14 +122,12 @@ impl Repository {
         };
         let maps: Vec<MapCoverage> = match schema {
             Some((name, schema)) => vec![row(name, name, Ok(schema))],
-            None => {
-                entries.iter().zip(&parsed).map(|(entry, map)| row(&entry.id, entry.title(), map.as_ref())).collect()
-            }
+            None => found.iter().zip(&parsed).map(|(item, map)| row(&item.id, item.title(), map.as_ref())).collect(),
         };
         let sum = |count: fn(&Coverage) -> usize| maps.iter().map(|map| count(&map.coverage)).sum();
         let (total_properties, mapped_properties) = (sum(|map| map.total_properties), sum(|map| map.mapped_properties));
         let (total_shapes, mapped_shapes) = (sum(|map| map.total_shapes), sum(|map| map.mapped_shapes));
-        Ok(Overview {
+        Ok(RepositoryCoverage {
             total_shapes,
             mapped_shapes,
             total_properties,
@@ -140,18 +138,18 @@ impl Repository {
     }
 
     /// A unified diff. By default it is to the current version, from the one before.
-    pub fn diff(&self, kind: Kind, id: &str, from: Option<u64>, to: Option<u64>) -> Result<String, Refusal> {
-        let new = self.entry(kind, id, to)?;
+    pub fn diff(&self, kind: Kind, id: &str, from: Option<u64>, to: Option<u64>) -> Result<String, RepositoryError> {
+        let new = self.version(kind, id, to)?;
         let old =
-            self.entry(kind, id, from.or(Some(new.version_number.saturating_sub(1).max(1).min(new.version_number))))?;
-        let [before, after] = [&old, &new].map(|entry| {
-            let mut fields = entry.fields.clone();
+            self.version(kind, id, from.or(Some(new.version_number.saturating_sub(1).max(1).min(new.version_number))))?;
+        let [before, after] = [&old, &new].map(|item| {
+            let mut fields = item.fields.clone();
             let maps = fields.sides().map(|(key, id, pinned)| {
-                Some(format!("{key}:\n{}", self.entry(Kind::Map, id.as_ref()?, *pinned).ok()?.listing()))
+                Some(format!("{key}:\n{}", self.version(Kind::Map, id.as_ref()?, *pinned).ok()?.listing()))
             });
-            [entry.listing()].into_iter().chain(maps.into_iter().flatten()).collect::<String>()
+            [item.listing()].into_iter().chain(maps.into_iter().flatten()).collect::<String>()
         });
-        let [old_name, new_name] = [old, new].map(|entry| format!("version {}", entry.version_number));
+        let [old_name, new_name] = [old, new].map(|item| format!("version {}", item.version_number));
         Ok(similar::TextDiff::from_lines(&before, &after).unified_diff().header(&old_name, &new_name).to_string())
     }
 }

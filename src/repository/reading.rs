@@ -5,7 +5,7 @@ use oxrdf::{NamedNode, NamedOrBlankNodeRef, Term, TermRef};
 use serde::{Deserialize, Serialize};
 
 use super::vocabulary::{RESOURCES, resource, term};
-use super::{Refusal, Repository};
+use super::{Repository, RepositoryError};
 use crate::input::{Diagnostic, listed};
 use crate::named::{Named, named_enum};
 use crate::rdf::text_of;
@@ -18,7 +18,7 @@ named_enum! {
 }
 
 /// The terms that differ between the two kinds.
-pub(super) struct Terms {
+pub(super) struct KindTerms {
     pub class: &'static str,
     pub version_class: &'static str,
     pub has_version: &'static str,
@@ -27,7 +27,7 @@ pub(super) struct Terms {
 }
 
 impl Kind {
-    pub(super) fn terms(self) -> Terms {
+    pub(super) fn terms(self) -> KindTerms {
         let [class, version_class, has_version, current_version, version_folder] = match self {
             Self::Map => ["ShExMap", "ShExMapVersion", "hasVersion", "currentVersion", "version"],
             Self::Pairing => [
@@ -38,7 +38,7 @@ impl Kind {
                 "pairing-version",
             ],
         };
-        Terms { class, version_class, has_version, current_version, version_folder }
+        KindTerms { class, version_class, has_version, current_version, version_folder }
     }
 
     pub(super) fn node(self, id: &str) -> NamedNode {
@@ -108,7 +108,7 @@ impl Fields {
 /// One version of a map or a pairing.
 #[derive(Clone, Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub(crate) struct Entry {
+pub(crate) struct Version {
     pub id: String,
     pub kind: Kind,
     /// 0 for what was restored without versions.
@@ -171,7 +171,7 @@ impl Repository {
     }
 
     /// The one entry among `kinds` that has this id, or an id that starts so, or this title.
-    pub fn find(&self, kinds: &[Kind], name: &str) -> Result<(Kind, String), Refusal> {
+    pub fn find(&self, kinds: &[Kind], name: &str) -> Result<(Kind, String), RepositoryError> {
         let all: Vec<(Kind, String)> =
             kinds.iter().flat_map(|kind| self.ids(*kind).into_iter().map(|id| (*kind, id))).collect();
         let is_like = |(kind, id): &&(Kind, String)| {
@@ -199,17 +199,17 @@ impl Repository {
     }
 
     /// The oldest first.
-    pub fn history(&self, kind: Kind, id: &str) -> Result<Vec<Entry>, Refusal> {
+    pub fn history(&self, kind: Kind, id: &str) -> Result<Vec<Version>, RepositoryError> {
         let versions = self
             .versions(kind, id)
             .into_iter()
-            .map(|(number, _)| self.entry(kind, id, Some(number)))
+            .map(|(number, _)| self.version(kind, id, Some(number)))
             .collect::<Result<Vec<_>, _>>()?;
-        if versions.is_empty() { Ok(vec![self.entry(kind, id, None)?]) } else { Ok(versions) }
+        if versions.is_empty() { Ok(vec![self.version(kind, id, None)?]) } else { Ok(versions) }
     }
 
     /// Without a number, the current version.
-    pub fn entry(&self, kind: Kind, id: &str, number: Option<u64>) -> Result<Entry, Refusal> {
+    pub fn version(&self, kind: Kind, id: &str, number: Option<u64>) -> Result<Version, RepositoryError> {
         if !self.has(kind, id) {
             return Err(missing(kind.name(), id));
         }
@@ -242,7 +242,7 @@ impl Repository {
                 .text(described, predicate)
                 .and_then(|iri| Some(iri.strip_prefix(RESOURCES)?.strip_prefix("map/")?.to_owned()));
             let current = || {
-                self.entry(Kind::Map, id.as_ref().filter(|_| kind == Kind::Pairing)?, None)
+                self.version(Kind::Map, id.as_ref().filter(|_| kind == Kind::Pairing)?, None)
                     .ok()
                     .map(|map| map.version_number)
             };
@@ -253,7 +253,7 @@ impl Repository {
         }
         let modified = if number.is_some() { of_version("dct:created") } else { None }
             .or_else(|| self.text(&node, "dct:modified"));
-        Ok(Entry {
+        Ok(Version {
             id: id.to_owned(),
             kind,
             version_number: version.as_ref().and_then(|version| self.number(version)).unwrap_or(0),
@@ -265,13 +265,13 @@ impl Repository {
     }
 
     /// With the versions of its maps that it pins.
-    pub fn export(&self, id: &str, number: Option<u64>) -> Result<Pairing, Refusal> {
-        let Entry { id, modified_at, fields, .. } = self.entry(Kind::Pairing, id, number)?;
+    pub fn export(&self, id: &str, number: Option<u64>) -> Result<Pairing, RepositoryError> {
+        let Version { id, modified_at, fields, .. } = self.version(Kind::Pairing, id, number)?;
         let side = |id: Option<String>, number: Option<u64>, focus: Option<String>| {
-            let Entry { id, fields: map, .. } = self.entry(Kind::Map, &id.unwrap_or_default(), number)?;
+            let Version { id, fields: map, .. } = self.version(Kind::Map, &id.unwrap_or_default(), number)?;
             let [content, sample_data, focus_iri] =
                 [map.content, map.sample_turtle_data, focus.or(map.focus_iri)].map(Option::unwrap_or_default);
-            Ok::<_, Refusal>(Side { id, content, sample_data, focus_iri })
+            Ok::<_, RepositoryError>(Side { id, content, sample_data, focus_iri })
         };
         let [title, description, version, license] =
             [fields.title, fields.description, fields.version, fields.license].map(Option::unwrap_or_default);
@@ -289,6 +289,6 @@ impl Repository {
     }
 }
 
-fn missing(what: &str, name: &str) -> Refusal {
-    Refusal::NotFound(Diagnostic::new(format!("the repository has no {what} {name}")))
+fn missing(what: &str, name: &str) -> RepositoryError {
+    RepositoryError::NotFound(Diagnostic::new(format!("the repository has no {what} {name}")))
 }

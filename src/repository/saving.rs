@@ -7,7 +7,7 @@ use oxrdf::{Literal, NamedNode, Term, Triple};
 use serde::Deserialize;
 
 use super::vocabulary::{resource, term};
-use super::{Entry, Fields, Kind, Refusal, Repository};
+use super::{Fields, Kind, Repository, RepositoryError, Version};
 use crate::input::{Diagnostic, Result, Warnings, percent_encoded};
 use crate::named::Named;
 use crate::rdf::xsd::Datatype;
@@ -69,7 +69,7 @@ impl Fields {
 }
 
 impl Repository {
-    pub fn create(&mut self, kind: Kind, mut change: Change) -> Result<Entry, Refusal> {
+    pub fn create(&mut self, kind: Kind, mut change: Change) -> Result<Version, RepositoryError> {
         let id = change.id.take().map_or_else(new_id, Ok)?;
         if !is_id(&id) {
             return Err(Diagnostic::new(format!("{id:?} cannot be an id"))
@@ -77,7 +77,7 @@ impl Repository {
                 .into());
         }
         if self.has(Kind::Map, &id) || self.has(Kind::Pairing, &id) {
-            return Err(Refusal::Conflict(Diagnostic::new(format!("the id {id} is taken"))));
+            return Err(RepositoryError::Conflict(Diagnostic::new(format!("the id {id} is taken"))));
         }
         let fresh = Fields { version: Some("1.0.0".into()), ..Fields::default() };
         let fields = self.checked(kind, fresh, &mut change)?;
@@ -88,8 +88,8 @@ impl Repository {
     }
 
     /// A pairing pins the current version of each map, unless the change names another.
-    pub fn update(&mut self, kind: Kind, id: &str, mut change: Change) -> Result<Entry, Refusal> {
-        let current = self.entry(kind, id, None)?;
+    pub fn update(&mut self, kind: Kind, id: &str, mut change: Change) -> Result<Version, RepositoryError> {
+        let current = self.version(kind, id, None)?;
         if let Some(base) = change.base_version.filter(|base| *base != current.version_number) {
             let title = current.title();
             let message = format!(
@@ -97,7 +97,7 @@ impl Repository {
                 kind.name(),
                 current.version_number
             );
-            return Err(Refusal::Conflict(
+            return Err(RepositoryError::Conflict(
                 Diagnostic::new(message).help("load the current version, and make the change again"),
             ));
         }
@@ -107,8 +107,8 @@ impl Repository {
     }
 
     /// What was restored from the online repository has versions without their details, or none. They get them now.
-    fn freeze(&mut self, kind: Kind, id: &str) -> Result<(), Refusal> {
-        let (current, versions) = (self.entry(kind, id, None)?, self.versions(kind, id));
+    fn freeze(&mut self, kind: Kind, id: &str) -> Result<(), RepositoryError> {
+        let (current, versions) = (self.version(kind, id, None)?, self.versions(kind, id));
         if versions.is_empty() {
             self.add_version(
                 kind,
@@ -128,7 +128,7 @@ impl Repository {
         Ok(())
     }
 
-    fn checked(&mut self, kind: Kind, old: Fields, change: &mut Change) -> Result<Fields, Refusal> {
+    fn checked(&mut self, kind: Kind, old: Fields, change: &mut Change) -> Result<Fields, RepositoryError> {
         let mut fields = old.changed_by(std::mem::take(&mut change.fields));
         let title = fields
             .title
@@ -169,7 +169,7 @@ impl Repository {
                 )?,
                 None => {
                     let id = id.as_ref().ok_or_else(|| Diagnostic::new(format!("a pairing needs a {side} map")))?;
-                    self.entry(Kind::Map, id, *pinned).map_err(Diagnostic::from)?
+                    self.version(Kind::Map, id, *pinned).map_err(Diagnostic::from)?
                 }
             };
             self.freeze(Kind::Map, &map.id)?;
@@ -179,7 +179,12 @@ impl Repository {
     }
 
     /// The latest version that has this content and sample already, or else a new one.
-    fn save_side(&mut self, mut change: Change, title: &str, author: Option<&String>) -> Result<Entry, Refusal> {
+    fn save_side(
+        &mut self,
+        mut change: Change,
+        title: &str,
+        author: Option<&String>,
+    ) -> Result<Version, RepositoryError> {
         let Some(id) = change.id.clone().filter(|id| self.has(Kind::Map, id)) else {
             change.fields.title.get_or_insert_with(|| title.to_owned());
             change.fields.author = change.fields.author.or(author.cloned());
@@ -204,7 +209,7 @@ impl Repository {
         fields: &Fields,
         note: Option<String>,
         time: &str,
-    ) -> Result<Entry, Refusal> {
+    ) -> Result<Version, RepositoryError> {
         let (node, terms, time) = (kind.node(id), kind.terms(), Literal::new_typed_literal(time, xsd::DATE_TIME));
         let number = self.versions(kind, id).last().map_or(1, |(last, _)| last + 1);
         let version = resource(&format!("{}/{id}-v{number}", terms.version_folder));
@@ -241,7 +246,7 @@ impl Repository {
         self.set(&node, "dct:modified", [time]);
         self.set(&node, terms.current_version, [version.clone()]);
         [&node, &version].into_iter().for_each(|described| self.describe(described, fields.clone()));
-        self.entry(kind, id, None)
+        self.version(kind, id, None)
     }
 
     fn describe(&mut self, node: &NamedNode, mut fields: Fields) {
@@ -261,16 +266,16 @@ impl Repository {
     }
 
     /// With all its versions.
-    pub fn remove(&mut self, kind: Kind, id: &str) -> Result<(), Refusal> {
-        self.entry(kind, id, None)?;
+    pub fn remove(&mut self, kind: Kind, id: &str) -> Result<(), RepositoryError> {
+        self.version(kind, id, None)?;
         for pairing in self.ids(Kind::Pairing).into_iter().filter(|_| kind == Kind::Map) {
-            let uses = |version: &Entry| {
+            let uses = |version: &Version| {
                 [&version.fields.source_map_id, &version.fields.target_map_id]
                     .iter()
                     .any(|map| map.as_deref() == Some(id))
             };
             if self.history(Kind::Pairing, &pairing)?.iter().any(uses) {
-                return Err(Refusal::Conflict(
+                return Err(RepositoryError::Conflict(
                     Diagnostic::new(format!("the pairing {pairing} uses this map")).help("remove that first"),
                 ));
             }
@@ -286,7 +291,7 @@ impl Repository {
     }
 
     /// A pairing or a map whose id is here already gets a new version.
-    pub fn import(&mut self, pairing: Pairing, note: Option<String>) -> Result<Entry, Refusal> {
+    pub fn import(&mut self, pairing: Pairing, note: Option<String>) -> Result<Version, RepositoryError> {
         let usable = |id: String| Some(id).filter(|id| is_id(id));
         let side = |Side { id, content, sample_data, focus_iri }| {
             let fields = Fields { content: Some(content), sample_turtle_data: Some(sample_data), ..Fields::default() };

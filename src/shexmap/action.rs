@@ -23,7 +23,7 @@ pub(super) enum Action {
 }
 
 /// A value on its way into the target. A text gets its datatype there.
-pub(super) enum Filling {
+pub(super) enum TargetValue {
     Term(Term),
     Text(String),
 }
@@ -100,11 +100,11 @@ impl Action {
     }
 
     /// `values` are those of [`Self::variables`]. `None` is for want of one; an error says why they do not do.
-    pub fn fill(&self, values: &[Option<&Binding>]) -> Option<Result<Filling, String>> {
+    pub fn fill(&self, values: &[Option<&Binding>]) -> Option<Result<TargetValue, String>> {
         let text = |at: usize| text_of(&values[at]?.value);
         Some(match self {
-            Self::Variable(_) if values[0]?.is_untyped => Ok(Filling::Text(text(0)?.to_owned())),
-            Self::Variable(_) => Ok(Filling::Term(values[0]?.value.clone())),
+            Self::Variable(_) if values[0]?.is_untyped => Ok(TargetValue::Text(text(0)?.to_owned())),
+            Self::Variable(_) => Ok(TargetValue::Term(values[0]?.value.clone())),
             Self::Regex(pattern, groups) => {
                 values.iter().flatten().next()?;
                 let given: Vec<(usize, Option<&str>)> =
@@ -122,13 +122,13 @@ impl Action {
                 let all = || listed(given.iter().map(|(_, value)| format!("{:?}", value.unwrap_or_default())));
                 assembled
                     .filter(reads_back)
-                    .map(Filling::Text)
+                    .map(TargetValue::Text)
                     .ok_or_else(|| format!("{pattern} makes no text that it would read back as {}", all()))
             }
             Self::Table(_, entries) => {
                 let wanted = values[0].map(|binding| text_of(&binding.value).unwrap_or_default())?;
                 match entries.iter().filter(|(_, value)| value == wanted).collect::<Vec<_>>()[..] {
-                    [(key, _)] => Ok(Filling::Text(key.clone())),
+                    [(key, _)] => Ok(TargetValue::Text(key.clone())),
                     [] => Err(format!("{wanted:?} is none of the hashmap's values")),
                     _ => Err(format!("several of the hashmap's keys have the value {wanted:?}")),
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::bindings::{Binding, DEEPEST, Frame};
+use super::bindings::{Binding, Frame, MAX_DEPTH};
 use super::map::Map;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Warnings, grouped};
@@ -131,8 +131,8 @@ impl Binder<'_> {
                 chosen.map_or(Ok(()), |option| self.expression(option, frame))
             }
             Expression::Shape(shape) if !self.path.contains(&pair) => {
-                if self.path.len() == DEEPEST {
-                    return Err(self.too_large(format!("nest more than {} levels deep", grouped(DEEPEST))));
+                if self.path.len() == MAX_DEPTH {
+                    return Err(self.too_large(format!("nest more than {} levels deep", grouped(MAX_DEPTH))));
                 }
                 self.path.push(pair);
                 self.shape(pair, shape, frame)?;

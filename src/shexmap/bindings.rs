@@ -13,7 +13,7 @@ use crate::input::{Diagnostic, Input, Place, Result, json};
 
 const FORMAT_VERSION: u64 = 1;
 /// How deep frames may nest.
-pub(super) const DEEPEST: usize = 1000;
+pub(super) const MAX_DEPTH: usize = 1000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Binding {
@@ -25,7 +25,7 @@ pub(crate) struct Binding {
 
 /// One node's match of one shape.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(into = "Written", try_from = "Written")]
+#[serde(into = "FrameJson", try_from = "FrameJson")]
 pub(crate) struct Frame {
     pub shape: Arc<str>,
     pub focus: Term,
@@ -39,7 +39,7 @@ pub(crate) struct Frame {
 /// Terms are in N-Triples syntax.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Written {
+struct FrameJson {
     #[serde(default)]
     shape: String,
     focus: String,
@@ -53,7 +53,7 @@ struct Written {
     children: Vec<Frame>,
 }
 
-impl From<Frame> for Written {
+impl From<Frame> for FrameJson {
     fn from(Frame { shape, focus, repeat, bindings, children }: Frame) -> Self {
         let untyped =
             bindings.iter().filter(|binding| binding.is_untyped).map(|binding| binding.variable.to_string()).collect();
@@ -63,10 +63,10 @@ impl From<Frame> for Written {
     }
 }
 
-impl TryFrom<Written> for Frame {
+impl TryFrom<FrameJson> for Frame {
     type Error = String;
 
-    fn try_from(Written { shape, focus, repeat, bindings, untyped, children }: Written) -> Result<Self, String> {
+    fn try_from(FrameJson { shape, focus, repeat, bindings, untyped, children }: FrameJson) -> Result<Self, String> {
         let term = |text: &str| {
             text.parse::<Term>().map_err(|error| format!("{text} is not a term in N-Triples syntax: {error}"))
         };
@@ -120,7 +120,7 @@ pub(crate) fn write(out: &mut dyn Write, trees: Vec<Frame>) -> io::Result<()> {
 pub(crate) fn read(input: Input) -> Result<Vec<Frame>> {
     input.expect_text("a file of bindings")?;
     let (name, text) = (input.name.clone(), input.into_text()?);
-    match json::parse(&name, &text, 2 * DEEPEST + 10)?.0["formatVersion"].as_u64() {
+    match json::parse(&name, &text, 2 * MAX_DEPTH + 10)?.0["formatVersion"].as_u64() {
         Some(FORMAT_VERSION) => json::typed::<File>(&name, &text).map(|file| file.trees),
         Some(version) => Err(Diagnostic::new(format!(
             "these bindings have format version {version}, and this shapekit reads {FORMAT_VERSION}"

@@ -10,20 +10,20 @@ use crate::report::Report;
 use crate::shex::{Selection, ShapeMap};
 
 /// The data, over the source's dictionary.
-pub(crate) struct Data {
+pub(crate) struct SourceData {
     graph: Graph,
     scope: Scope,
 }
 
 /// Which nodes of the data are converted.
 #[derive(Default)]
-pub(crate) struct Choice<'a> {
+pub(crate) struct FocusNodes<'a> {
     pub map: Option<ShapeMap>,
     pub node: Option<&'a str>,
     pub label: Option<&'a str>,
 }
 
-impl Choice<'_> {
+impl FocusNodes<'_> {
     /// A pairing's focus: a node, with or without its shape.
     pub fn of_focus(focus: &str, source: &Map) -> Self {
         let (node, label) = split_association(focus);
@@ -44,7 +44,7 @@ impl Choice<'_> {
     }
 }
 
-impl Data {
+impl SourceData {
     pub fn read(
         source: &Map,
         inputs: impl Iterator<Item = Result<Input>>,
@@ -67,14 +67,14 @@ impl Data {
     pub fn bind(
         mut self,
         source: &Map,
-        choice: &Choice<'_>,
+        focus: &FocusNodes<'_>,
         warnings: &Warnings,
     ) -> Result<Result<Vec<Frame>, Report>> {
         let shape_scope = &source.scope().falling_back_on(&self.scope);
         let selection = Selection {
-            map: choice.map.as_ref(),
-            node: choice.node,
-            label: choice.label,
+            map: focus.map.as_ref(),
+            node: focus.node,
+            label: focus.label,
             node_scope: &self.scope,
             shape_scope,
         };

@@ -33,9 +33,9 @@ pub(crate) struct ShapeCoverage {
 type Identity<'a> = (&'a str, Vec<(&'a str, bool)>);
 
 /// The properties that have an action in any of some maps.
-pub(crate) struct Carried<'a>(HashSet<Identity<'a>>);
+pub(crate) struct MappedProperties<'a>(HashSet<Identity<'a>>);
 
-impl<'a> Carried<'a> {
+impl<'a> MappedProperties<'a> {
     pub fn by(maps: impl IntoIterator<Item = &'a Map>) -> Self {
         let of_map = |map: &'a Map| {
             let mapped = map.properties().into_iter().filter(|property| !map.actions(property.constraint).is_empty());
@@ -63,7 +63,7 @@ pub(crate) fn percent(part: usize, whole: usize) -> f64 {
 
 impl Coverage {
     /// Constants and links to other shapes need no variable, and do not count.
-    pub fn new(schema: &Map, carried: &Carried<'_>) -> Self {
+    pub fn new(schema: &Map, carried: &MappedProperties<'_>) -> Self {
         let mut shapes = IndexMap::<String, ShapeCoverage>::new();
         for property in schema.properties() {
             let is_carried = carried.0.contains(&identity(schema, &property));

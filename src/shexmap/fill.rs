@@ -3,9 +3,9 @@
 use hashbrown::HashSet;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
 
-use super::action::Filling;
-use super::bindings::{Binding, DEEPEST};
-use super::fill_failure::Obstacle;
+use super::action::TargetValue;
+use super::bindings::{Binding, MAX_DEPTH};
+use super::fill_failure::FillFailure;
 use super::records::{RecordId, Records, ValueId};
 use super::template::{Piece, PieceKind, Slot, Template};
 use super::view::{Pin, View};
@@ -16,20 +16,20 @@ use crate::shex::model::{Constraint, Expression};
 /// Tries in one tree, beyond a number for each of its values. Choices inside a recursion can multiply them.
 const SPARE_STEPS: usize = 20_000_000;
 
-type Outcome<'a, T> = Result<T, Obstacle<'a>>;
-pub(super) type Statement = (Term, TermId, Term);
+type Outcome<'a, T> = Result<T, FillFailure<'a>>;
+pub(super) type OutputTriple = (Term, TermId, Term);
 
 /// What has been made and used. A try that fails is undone by cutting these back.
 #[derive(Default)]
 struct Progress {
-    triples: Vec<Statement>,
+    triples: Vec<OutputTriple>,
     /// `None` is a constant.
     used: Vec<Option<ValueId>>,
     pins: Vec<Pin>,
 }
 
 #[derive(Clone, Copy)]
-struct Mark([usize; 3]);
+struct Checkpoint([usize; 3]);
 
 pub(super) struct Filler<'a> {
     template: &'a Template<'a>,
@@ -38,7 +38,7 @@ pub(super) struct Filler<'a> {
     /// For the checks on values. Without it they are left to the validation of the result.
     terms: Option<&'a mut Dictionary>,
     view: View<'a>,
-    pub triples: Vec<Statement>,
+    pub triples: Vec<OutputTriple>,
     pub used: Vec<Option<ValueId>>,
     /// The shapes being filled, each with the number of records entered at its start.
     active: Vec<(ShapeId, usize)>,
@@ -78,11 +78,11 @@ impl<'a> Filler<'a> {
         }
     }
 
-    fn mark(&self) -> Mark {
-        Mark([self.triples.len(), self.used.len(), self.view.pins.len()])
+    fn mark(&self) -> Checkpoint {
+        Checkpoint([self.triples.len(), self.used.len(), self.view.pins.len()])
     }
 
-    fn undo(&mut self, Mark([triples, used, pins]): Mark) -> Progress {
+    fn undo(&mut self, Checkpoint([triples, used, pins]): Checkpoint) -> Progress {
         Progress {
             triples: self.triples.split_off(triples),
             used: self.used.split_off(used),
@@ -104,10 +104,12 @@ impl<'a> Filler<'a> {
                     .iter()
                     .all(|check| check.admits(terms, term).unwrap_or(true))
                     .then_some(())
-                    .ok_or(Obstacle::Unfit)
+                    .ok_or(FillFailure::InvalidValue)
             }
-            Expression::Shape(_) if self.active.contains(&(id, self.view.entered.len())) => Err(Obstacle::Endless(id)),
-            Expression::Shape(_) if self.active.len() > 2 * DEEPEST => Err(Obstacle::TooLarge),
+            Expression::Shape(_) if self.active.contains(&(id, self.view.entered.len())) => {
+                Err(FillFailure::Endless(id))
+            }
+            Expression::Shape(_) if self.active.len() > 2 * MAX_DEPTH => Err(FillFailure::TooLarge),
             Expression::Shape(_) => {
                 self.active.push((id, self.view.entered.len()));
                 let filled = template.shapes[id as usize].iter().try_for_each(|piece| self.piece(piece, node));
@@ -123,7 +125,7 @@ impl<'a> Filler<'a> {
         if let [only] = options {
             return fill(self, only);
         }
-        let (mark, mut best, mut obstacle) = (self.mark(), None::<(_, T, Progress)>, None);
+        let (mark, mut best, mut failure) = (self.mark(), None::<(_, T, Progress)>, None);
         for option in options {
             let (outcome, progress) = (fill(self, option), self.undo(mark));
             let score = (progress.used.iter().filter(|value| !self.stale.contains(value)).count(), progress.used.len());
@@ -132,10 +134,10 @@ impl<'a> Filler<'a> {
                     best = Some((score, filled, progress))
                 }
                 Ok(_) => {}
-                Err(found) => obstacle = obstacle.or(Some(found.unless_final()?)),
+                Err(found) => failure = failure.or(Some(found.unless_fatal()?)),
             }
         }
-        let (_, filled, progress) = best.ok_or(obstacle.unwrap_or(Obstacle::Unfit))?;
+        let (_, filled, progress) = best.ok_or(failure.unwrap_or(FillFailure::InvalidValue))?;
         self.triples.extend(progress.triples);
         self.used.extend(progress.used);
         self.view.pins.extend(progress.pins);
@@ -148,16 +150,16 @@ impl<'a> Filler<'a> {
             return self.repeat(piece, subject);
         }
         let (mark, has_variables) = (self.mark(), piece.levels.iter().any(|level| !level.is_empty()));
-        let obstacle = match self.once(piece, subject) {
+        let failure = match self.once(piece, subject) {
             Ok(()) if piece.count.least > 0 || !has_variables || self.used.len() > mark.0[1] => return Ok(()),
-            Ok(()) => Obstacle::Unfit,
-            Err(obstacle) => obstacle.unless_final()?,
+            Ok(()) => FillFailure::InvalidValue,
+            Err(failure) => failure.unless_fatal()?,
         };
         self.undo(mark);
-        match obstacle {
-            Obstacle::Endless(_) => self.repeat(piece, subject),
+        match failure {
+            FillFailure::Endless(_) => self.repeat(piece, subject),
             _ if piece.count.least == 0 => Ok(()),
-            _ => Err(obstacle),
+            _ => Err(failure),
         }
     }
 
@@ -177,7 +179,7 @@ impl<'a> Filler<'a> {
         records.extend(records.is_empty().then_some(None));
         let (outer, has_variables) =
             ((std::mem::take(&mut self.stale), self.has_chosen), piece.levels.iter().any(|level| !level.is_empty()));
-        let (mut count, mut seen, mut obstacle, entered) = (0, HashSet::new(), None, self.view.entered.len());
+        let (mut count, mut seen, mut failure, entered) = (0, HashSet::new(), None, self.view.entered.len());
         for record in records {
             record.inspect(|record| self.view.enter(*record));
             self.stale.clear();
@@ -190,8 +192,8 @@ impl<'a> Filler<'a> {
                 {
                     self.undo(mark);
                     if let Err(found) = outcome {
-                        obstacle = obstacle
-                            .or(Some(found.unless_final().inspect_err(|_| self.view.entered.truncate(entered))?));
+                        failure = failure
+                            .or(Some(found.unless_fatal().inspect_err(|_| self.view.entered.truncate(entered))?));
                     }
                     break;
                 }
@@ -203,16 +205,16 @@ impl<'a> Filler<'a> {
             self.view.entered.truncate(entered);
         }
         (self.stale, self.has_chosen) = outer;
-        match obstacle {
+        match failure {
             _ if count >= piece.count.least => Ok(()),
-            Some(obstacle) => Err(obstacle),
+            Some(failure) => Err(failure),
             None if count == 0 && piece.count.least == 1 => self.once(piece, subject),
-            None => Err(Obstacle::TooFew(piece, count)),
+            None => Err(FillFailure::TooFew(piece, count)),
         }
     }
 
     fn once(&mut self, piece: &'a Piece<'a>, subject: &Term) -> Outcome<'a, ()> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Obstacle::TooLarge)?;
+        self.steps_left = self.steps_left.checked_sub(1).ok_or(FillFailure::TooLarge)?;
         let slot = match &piece.kind {
             PieceKind::Group { is_choice: true, members } => {
                 return self.choose(members, |filler, member| filler.piece(member, subject));
@@ -231,7 +233,7 @@ impl<'a> Filler<'a> {
                 constraint.value.map_or(Ok(()), |shape| self.node(shape, &value)).map(|()| value)?
             }
             _ => self.unmapped(
-                constraint.value.as_ref().ok_or(Obstacle::NoVariable(constraint))?,
+                constraint.value.as_ref().ok_or(FillFailure::NoVariable(constraint))?,
                 slot.constant,
                 constraint,
             )?,
@@ -239,7 +241,7 @@ impl<'a> Filler<'a> {
         let triple = &mut self.triples[at];
         *if constraint.is_inverse { &mut triple.0 } else { &mut triple.2 } = value;
         if matches!(triple.0, Term::Literal(_) | Term::Triple(_)) {
-            Err(Obstacle::Function(constraint, format!("the literal {} would be a subject", triple.0)))
+            Err(FillFailure::Function(constraint, format!("the literal {} would be a subject", triple.0)))
         } else {
             Ok(())
         }
@@ -260,10 +262,10 @@ impl<'a> Filler<'a> {
             (None, Expression::Term(checks))
                 if !checks.iter().any(|check| matches!(check, TermCheck::NodeKind(NodeKind::BlankNode))) =>
             {
-                return Err(Obstacle::NoVariable(constraint));
+                return Err(FillFailure::NoVariable(constraint));
             }
             (None, Expression::Shape(shape)) if shape.constraints.is_empty() && constraint.count.least == 0 => {
-                return Err(Obstacle::NoVariable(constraint));
+                return Err(FillFailure::NoVariable(constraint));
             }
             (None, _) => {
                 self.blanks += 1;
@@ -280,15 +282,15 @@ impl<'a> Filler<'a> {
             let values: Vec<Option<&Binding>> =
                 action.variables().into_iter().map(|variable| self.look_up(variable)).collect();
             match action.fill(&values) {
-                Some(Ok(Filling::Term(term))) => return Ok(super::materialize::from_source(term)),
-                Some(Ok(Filling::Text(text))) => {
+                Some(Ok(TargetValue::Term(term))) => return Ok(super::materialize::from_source(term)),
+                Some(Ok(TargetValue::Text(text))) => {
                     return Ok(typed(text, &slot.checks, &self.template.map.compiled.terms));
                 }
-                Some(Err(fault)) => return Err(Obstacle::Function(slot.constraint, fault)),
+                Some(Err(fault)) => return Err(FillFailure::Function(slot.constraint, fault)),
                 None => _ = self.undo(mark),
             }
         }
-        Err(Obstacle::NoValue(slot))
+        Err(FillFailure::NoValue(slot))
     }
 
     fn look_up(&mut self, variable: &'a super::action::Variable) -> Option<&'a Binding> {

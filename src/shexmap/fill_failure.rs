@@ -8,11 +8,11 @@ use crate::input::{Diagnostic, listed};
 use crate::shex::model::Constraint;
 
 #[derive(Clone)]
-pub(super) enum Obstacle<'a> {
+pub(super) enum FillFailure<'a> {
     NoValue(&'a Slot<'a>),
     NoVariable(&'a Constraint),
     /// The value fails the constraint's own checks.
-    Unfit,
+    InvalidValue,
     TooFew(&'a Piece<'a>, u64),
     /// A shape needs itself, and there is no further record to fill it from.
     Endless(ShapeId),
@@ -21,8 +21,8 @@ pub(super) enum Obstacle<'a> {
     TooLarge,
 }
 
-impl Obstacle<'_> {
-    pub fn unless_final(self) -> Result<Self, Self> {
+impl FillFailure<'_> {
+    pub fn unless_fatal(self) -> Result<Self, Self> {
         if matches!(self, Self::Function(..) | Self::TooLarge) { Err(self) } else { Ok(self) }
     }
 
@@ -73,7 +73,7 @@ impl Obstacle<'_> {
             Self::Function(constraint, fault) => {
                 failed(format!("for {}, {fault}", map.path_name(constraint))).at(at(constraint))
             }
-            Self::Unfit => failed("no alternative of the target can be filled".into()),
+            Self::InvalidValue => failed("no alternative of the target can be filled".into()),
             Self::TooLarge => failed("the target's choices and recursion take too many steps".into())
                 .help("put fewer OneOfs and ORs inside its cycles"),
         }

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 
 use super::action::{self, Variable};
 use super::bindings::{Binding, Frame};
-use super::fill::{Filler, Statement};
-use super::fill_failure::Obstacle;
+use super::fill::{Filler, OutputTriple};
+use super::fill_failure::FillFailure;
 use super::map::Map;
 use super::records::Records;
 use super::template::Template;
@@ -67,10 +67,10 @@ impl Roots {
             ));
         };
         let (mut iri, mut view, mut used) = (String::new(), View::new(records), Vec::new());
-        for (asker, (text, variable)) in pieces.iter().enumerate() {
+        for (use_site, (text, variable)) in pieces.iter().enumerate() {
             iri += text;
             let Some(variable) = variable else { continue };
-            let found = view.look_up(variable, asker);
+            let found = view.look_up(variable, use_site);
             used.extend(found);
             let binding = found
                 .map(|value| records.values[value])
@@ -148,7 +148,7 @@ pub(super) fn from_source(term: Term) -> Term {
 
 struct Filled<'a> {
     root: Term,
-    triples: Vec<Statement>,
+    triples: Vec<OutputTriple>,
     unused: Vec<&'a Binding>,
 }
 
@@ -173,9 +173,9 @@ pub(crate) fn materialize(
             let mut filler = Filler::new(&template, &records, constants, terms, number);
             match filler.node(roots.shape, &root) {
                 Ok(()) => Ok((filler.triples, filler.used)),
-                Err(obstacle) => Err((
-                    matches!(obstacle, Obstacle::Unfit),
-                    obstacle.explained(&template, &records, &turtle_term(tree.focus.as_ref(), &nodes.prefixes)),
+                Err(failure) => Err((
+                    matches!(failure, FillFailure::InvalidValue),
+                    failure.explained(&template, &records, &turtle_term(tree.focus.as_ref(), &nodes.prefixes)),
                 )),
             }
         };

@@ -19,8 +19,8 @@ mod tests;
 mod view;
 
 pub(crate) use comparison::{Comparison, ComparisonFormat};
-pub(crate) use conversion::{Choice, Data, fill};
-pub(crate) use coverage::{Carried, Coverage, percent};
+pub(crate) use conversion::{FocusNodes, SourceData, fill};
+pub(crate) use coverage::{Coverage, MappedProperties, percent};
 pub(crate) use map::{Map, TEXT_BASE};
 pub(crate) use materialize::{constant, split_association};
 pub(crate) use pairing::{Pairing, Side};

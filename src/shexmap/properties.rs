@@ -21,17 +21,23 @@ impl Map {
     pub(super) fn properties(&self) -> Vec<Property<'_>> {
         let (schema, mut found) = (self.schema(), Vec::new());
         for root in (0..schema.declarations.len()).map(body_of).chain(schema.start) {
-            self.survey(root, &[], true, &mut found);
+            self.collect_properties(root, &[], true, &mut found);
         }
         found
     }
 
-    fn survey<'a>(&'a self, id: ShapeId, route: &[&'a Constraint], is_required: bool, found: &mut Vec<Property<'a>>) {
+    fn collect_properties<'a>(
+        &'a self,
+        id: ShapeId,
+        route: &[&'a Constraint],
+        is_required: bool,
+        found: &mut Vec<Property<'a>>,
+    ) {
         let node = self.schema().get(id);
         match &node.expression {
             Expression::All(operands) | Expression::Any(operands) => {
                 let is_required = is_required && matches!(node.expression, Expression::All(_));
-                operands.iter().for_each(|operand| self.survey(*operand, route, is_required, found));
+                operands.iter().for_each(|operand| self.collect_properties(*operand, route, is_required, found));
             }
             Expression::Shape(shape) => {
                 for (index, constraint) in
@@ -47,7 +53,7 @@ impl Map {
                         constraint,
                         is_required,
                     });
-                    constraint.value.inspect(|value| self.survey(*value, &route, is_required, found));
+                    constraint.value.inspect(|value| self.collect_properties(*value, &route, is_required, found));
                 }
             }
             _ => {}

@@ -3,7 +3,7 @@
 use oxrdf::dataset::CanonicalizationAlgorithm;
 use proptest::prelude::*;
 
-use super::{Choice, Data, Map, fill};
+use super::{FocusNodes, Map, SourceData, fill};
 use crate::rdf::read::ReadOptions;
 use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
@@ -31,7 +31,7 @@ fn converted(source: &str, target: &str, data: &str) -> String {
     let fixture = Fixture::default();
     let [source, target] = [source, target]
         .map(|text| Map::read(fixture.input("m.shex", &[MAP, text].concat()), None, fixture.environment()).unwrap());
-    let data = Data::read(
+    let data = SourceData::read(
         &source,
         [Ok(fixture.input("d.ttl", data))].into_iter(),
         &ReadOptions::default(),
@@ -39,7 +39,7 @@ fn converted(source: &str, target: &str, data: &str) -> String {
     )
     .unwrap();
     let scope = data.scope().clone();
-    let trees = data.bind(&source, &Choice::of_focus(":root", &source), &fixture.warnings).unwrap().ok().unwrap();
+    let trees = data.bind(&source, &FocusNodes::of_focus(":root", &source), &fixture.warnings).unwrap().ok().unwrap();
     let (graph, mut text) =
         (fill(&target, &trees, "", &[], &scope, &fixture.warnings).unwrap().ok().unwrap(), Vec::new());
     assert_eq!(fixture.warnings.take(), []);

@@ -8,7 +8,7 @@ pub(super) struct Pin {
     family: FamilyId,
     place: usize,
     /// What needed it. If that asks again, it is a shape in its second use, and gets the next member.
-    asker: usize,
+    use_site: usize,
 }
 
 pub(super) struct View<'a> {
@@ -44,7 +44,7 @@ impl<'a> View<'a> {
         })
     }
 
-    pub fn look_up(&mut self, variable: &str, asker: usize) -> Option<ValueId> {
+    pub fn look_up(&mut self, variable: &str, use_site: usize) -> Option<ValueId> {
         let (records, innermost) = (self.records, *self.entered.last()?);
         for (depth, record) in self.entered.iter().enumerate().rev() {
             let Some(value) = records.records[*record].value(variable) else { continue };
@@ -57,7 +57,7 @@ impl<'a> View<'a> {
         let family = self
             .open_families()
             .find(|family| records.families[*family].holders(variable).is_some() && !self.is_shadowing(*family))?;
-        self.look_into(family, variable, asker, records.families[family].parent == innermost)
+        self.look_into(family, variable, use_site, records.families[family].parent == innermost)
     }
 
     /// Whether its members are records like their parent, rather than parts of it.
@@ -67,13 +67,13 @@ impl<'a> View<'a> {
     }
 
     /// Choosing among several members is allowed within the current record. Outside it, that would make up a pairing.
-    fn look_into(&mut self, id: FamilyId, variable: &str, asker: usize, may_choose: bool) -> Option<ValueId> {
+    fn look_into(&mut self, id: FamilyId, variable: &str, use_site: usize, may_choose: bool) -> Option<ValueId> {
         let (records, family) = (self.records, &self.records.families[id]);
         let (first, holders) = family.holders(variable)?;
         let place = match self.pins.iter().rfind(|pin| pin.family == id) {
             None => Some(first).filter(|_| holders == 1 || may_choose)?,
             Some(Pin { place, .. })
-                if self.pins.iter().any(|pin| (pin.family, pin.place, pin.asker) == (id, *place, asker))
+                if self.pins.iter().any(|pin| (pin.family, pin.place, pin.use_site) == (id, *place, use_site))
                     && may_choose =>
             {
                 (place + 1..family.members.len())
@@ -83,10 +83,10 @@ impl<'a> View<'a> {
             Some(pin) => pin.place,
         };
         let member = &records.records[family.members[place]];
-        let value = member
-            .value(variable)
-            .or_else(|| member.families.iter().find_map(|inner| self.look_into(*inner, variable, asker, may_choose)))?;
-        self.pins.push(Pin { family: id, place, asker });
+        let value = member.value(variable).or_else(|| {
+            member.families.iter().find_map(|inner| self.look_into(*inner, variable, use_site, may_choose))
+        })?;
+        self.pins.push(Pin { family: id, place, use_site });
         Some(value)
     }
 

@@ -11,9 +11,9 @@ use axum::routing::get;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{Answer, Failure, Shared, State, reply};
+use super::{HttpError, HttpResult, ServerState, State, reply};
 use crate::input::nearest;
-use crate::repository::{Change, Kind, Refusal, Repository, Search};
+use crate::repository::{Change, Kind, Repository, RepositoryError, Search};
 
 const LARGEST_PAGE: usize = 1000;
 
@@ -24,27 +24,27 @@ pub(super) struct Paging {
     version: Option<u64>,
 }
 
-pub(super) fn collection(kind: Kind) -> Router<Arc<Shared>> {
+pub(super) fn collection(kind: Kind) -> Router<Arc<ServerState>> {
     let list = async move |shared: State, Query(search): Query<Search>, Query(paging): Query<Paging>| {
         read(shared, move |repository| {
-            let (entries, page, limit) = (
+            let (found, page, limit) = (
                 repository.search(kind, &search)?,
                 paging.page.unwrap_or(1).max(1),
                 paging.limit.unwrap_or(20).min(LARGEST_PAGE),
             );
-            let items: Vec<_> = entries.iter().skip((page - 1).saturating_mul(limit)).take(limit).collect();
-            Ok(json!({ "items": items, "total": entries.len(), "page": page, "limit": limit }))
+            let items: Vec<_> = found.iter().skip((page - 1).saturating_mul(limit)).take(limit).collect();
+            Ok(json!({ "items": items, "total": found.len(), "page": page, "limit": limit }))
         })
         .await
     };
     let show = async move |shared: State, Path(id): Path<String>| {
-        read(shared, move |repository| Ok(json!(repository.entry(kind, &id, None)?))).await
+        read(shared, move |repository| Ok(json!(repository.version(kind, &id, None)?))).await
     };
     let history = async move |shared: State, Path(id): Path<String>| {
         read(shared, move |repository| Ok(json!(repository.history(kind, &id)?))).await
     };
     let version = async move |shared: State, Path((id, number)): Path<(String, u64)>| {
-        read(shared, move |repository| Ok(json!(repository.entry(kind, &id, Some(number))?))).await
+        read(shared, move |repository| Ok(json!(repository.version(kind, &id, Some(number))?))).await
     };
     let create = async move |shared: State, body: Bytes| save(shared, kind, None, &body, StatusCode::CREATED).await;
     let update = |status| {
@@ -70,29 +70,32 @@ pub(super) fn collection(kind: Kind) -> Router<Arc<Shared>> {
         .route("/{id}/versions/{number}", get(version))
 }
 
-async fn read(shared: State, view: impl FnOnce(&Repository) -> Result<Value, Refusal> + Send + 'static) -> Answer {
+async fn read(
+    shared: State,
+    view: impl FnOnce(&Repository) -> Result<Value, RepositoryError> + Send + 'static,
+) -> HttpResult {
     shared.0.run(move |server| Ok(reply(StatusCode::OK, &view(&server.folder.read()?)?))).await
 }
 
 /// `schema` names the body in the OpenAPI document, which has its keys.
-pub(super) fn parsed<T: serde::de::DeserializeOwned>(body: &[u8], schema: &str) -> Result<T, Failure> {
+pub(super) fn parsed<T: serde::de::DeserializeOwned>(body: &[u8], schema: &str) -> Result<T, HttpError> {
     let invalid = |error: serde_json::Error| {
-        Failure::new(StatusCode::BAD_REQUEST, format!("the body is not the JSON that is expected: {error}"))
+        HttpError::new(StatusCode::BAD_REQUEST, format!("the body is not the JSON that is expected: {error}"))
     };
     let (value, known): (Value, _) = (serde_json::from_slice(body).map_err(invalid)?, super::openapi::keys_of(schema));
     match value.as_object().into_iter().flatten().find(|(key, _)| !known.contains(key)) {
         Some((key, _)) => {
-            let Failure(status, error) = Failure::new(StatusCode::BAD_REQUEST, format!("unknown key `{key}`"));
-            Err(Failure(status, error.suggest(nearest(key, &known))))
+            let HttpError(status, error) = HttpError::new(StatusCode::BAD_REQUEST, format!("unknown key `{key}`"));
+            Err(HttpError(status, error.suggest(nearest(key, &known))))
         }
         None => serde_json::from_value(value).map_err(invalid),
     }
 }
 
-async fn save(shared: State, kind: Kind, id: Option<String>, body: &[u8], status: StatusCode) -> Answer {
+async fn save(shared: State, kind: Kind, id: Option<String>, body: &[u8], status: StatusCode) -> HttpResult {
     let change: Change = parsed(body, if kind == Kind::Map { "Map" } else { "Pairing" })?;
     if id.is_some() && change.base_version.is_none() {
-        return Err(Failure::new(
+        return Err(HttpError::new(
             StatusCode::PRECONDITION_REQUIRED,
             "an update needs baseVersion: the versionNumber that it was made to",
         ));
@@ -104,15 +107,15 @@ async fn save(shared: State, kind: Kind, id: Option<String>, body: &[u8], status
     shared.0.run(move |server| Ok(reply(status, &json!(server.folder.update(save)?)))).await
 }
 
-pub(super) async fn export(shared: State, Path(id): Path<String>, Query(paging): Query<Paging>) -> Answer {
+pub(super) async fn export(shared: State, Path(id): Path<String>, Query(paging): Query<Paging>) -> HttpResult {
     read(shared, move |repository| Ok(json!(repository.export(&id, paging.version)?))).await
 }
 
-pub(super) async fn coverage(shared: State) -> Answer {
+pub(super) async fn coverage(shared: State) -> HttpResult {
     read(shared, |repository| Ok(json!(repository.coverage(None)?))).await
 }
 
-pub(super) async fn gaps(shared: State) -> Answer {
+pub(super) async fn gaps(shared: State) -> HttpResult {
     read(shared, |repository| {
         let overview = repository.coverage(None)?;
         let shapes = overview.maps.iter().flat_map(|map| map.coverage.shapes.iter().map(move |shape| (map, shape)));

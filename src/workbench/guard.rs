@@ -7,7 +7,7 @@ use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 
-use super::{Failure, State};
+use super::{HttpError, State};
 
 const SAFETY_HEADERS: [(&str, &str); 5] = [
     (
@@ -49,16 +49,19 @@ impl Guard {
         }
     }
 
-    fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<(), Failure> {
+    fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<(), HttpError> {
         let header = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = header("host").filter(|host| self.is_own(host));
         let host = host.ok_or_else(|| {
-            Failure::new(StatusCode::FORBIDDEN, "this server does not go by that name; start it with --allow-host NAME")
+            HttpError::new(
+                StatusCode::FORBIDDEN,
+                "this server does not go by that name; start it with --allow-host NAME",
+            )
         })?;
         let is_other_origin = header("origin")
             .is_some_and(|origin| origin.split_once("://").is_none_or(|(_, rest)| !rest.eq_ignore_ascii_case(host)));
         if is_other_origin || path != "/" && matches!(header("sec-fetch-site"), Some("cross-site" | "same-site")) {
-            return Err(Failure::new(StatusCode::FORBIDDEN, "other web pages may not use this server"));
+            return Err(HttpError::new(StatusCode::FORBIDDEN, "other web pages may not use this server"));
         }
         let bearer = header("authorization")
             .and_then(|value| value.split_once(' '))
@@ -68,7 +71,7 @@ impl Guard {
         if has_key || method.is_safe() || READING_POSTS.contains(&path) {
             return Ok(());
         }
-        Err(Failure::new(StatusCode::UNAUTHORIZED, "writing needs an API key, as X-API-Key or as a Bearer token"))
+        Err(HttpError::new(StatusCode::UNAUTHORIZED, "writing needs an API key, as X-API-Key or as a Bearer token"))
     }
 }
 

@@ -23,7 +23,7 @@ use tokio::sync::Semaphore;
 
 use crate::input::Diagnostic;
 use crate::input::pipeline::STACK_SIZE;
-use crate::repository::{Folder, Kind, Refusal};
+use crate::repository::{Folder, Kind, RepositoryError};
 
 const LARGEST_BODY: usize = 8 << 20;
 /// Requests that compute at once. The others wait.
@@ -49,35 +49,35 @@ pub(crate) struct Server {
     pub query_command: QueryCommand,
 }
 
-struct Shared {
+struct ServerState {
     server: Server,
     workers: Arc<Semaphore>,
 }
 
-type State = axum::extract::State<Arc<Shared>>;
+type State = axum::extract::State<Arc<ServerState>>;
 
-struct Failure(StatusCode, Diagnostic);
-type Answer = Result<Response, Failure>;
+struct HttpError(StatusCode, Diagnostic);
+type HttpResult = Result<Response, HttpError>;
 
-impl Failure {
+impl HttpError {
     fn new(status: StatusCode, message: impl Into<String>) -> Self {
         Self(status, Diagnostic::new(message))
     }
 }
 
-impl From<Refusal> for Failure {
-    fn from(refusal: Refusal) -> Self {
+impl From<RepositoryError> for HttpError {
+    fn from(refusal: RepositoryError) -> Self {
         let status = match refusal {
-            Refusal::NotFound(_) => StatusCode::NOT_FOUND,
-            Refusal::Conflict(_) => StatusCode::CONFLICT,
-            Refusal::Invalid(_) => StatusCode::BAD_REQUEST,
-            Refusal::Storage(_) => StatusCode::INTERNAL_SERVER_ERROR,
+            RepositoryError::NotFound(_) => StatusCode::NOT_FOUND,
+            RepositoryError::Conflict(_) => StatusCode::CONFLICT,
+            RepositoryError::Invalid(_) => StatusCode::BAD_REQUEST,
+            RepositoryError::Storage(_) => StatusCode::INTERNAL_SERVER_ERROR,
         };
         Self(status, refusal.into())
     }
 }
 
-impl IntoResponse for Failure {
+impl IntoResponse for HttpError {
     fn into_response(self) -> Response {
         reply(self.0, &json!({ "error": self.1.with_help_inline() }))
     }
@@ -87,19 +87,19 @@ fn reply(status: StatusCode, body: &Value) -> Response {
     (status, [(header::CONTENT_TYPE, "application/json")], body.to_string()).into_response()
 }
 
-impl Shared {
+impl ServerState {
     /// Runs `work` where it may block.
-    async fn run(self: Arc<Self>, work: impl FnOnce(&Server) -> Answer + Send + 'static) -> Answer {
+    async fn run(self: Arc<Self>, work: impl FnOnce(&Server) -> HttpResult + Send + 'static) -> HttpResult {
         let permit = self.workers.clone().acquire_owned().await;
         let task = tokio::task::spawn_blocking(move || (work(&self.server), permit).0);
-        task.await.unwrap_or_else(|_| Err(Failure::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")))
+        task.await.unwrap_or_else(|_| Err(HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")))
     }
 }
 
 impl Server {
     /// Returns only if it fails.
     pub fn serve(self, listener: TcpListener) -> io::Result<()> {
-        let shared = Arc::new(Shared { server: self, workers: Arc::new(Semaphore::new(WORKERS)) });
+        let shared = Arc::new(ServerState { server: self, workers: Arc::new(Semaphore::new(WORKERS)) });
         let api = Router::new()
             .route(
                 "/health",
@@ -122,7 +122,7 @@ impl Server {
             .nest("/api/v1", api)
             .route("/sparql", get(sparql::query).post(sparql::query))
             .fallback(async || {
-                Failure::new(StatusCode::NOT_FOUND, "there is nothing here; /api/v1/openapi.json lists the routes")
+                HttpError::new(StatusCode::NOT_FOUND, "there is nothing here; /api/v1/openapi.json lists the routes")
             })
             .layer(DefaultBodyLimit::max(LARGEST_BODY))
             .layer(middleware::from_fn_with_state(shared.clone(), guard::screen))

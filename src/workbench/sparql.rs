@@ -9,7 +9,7 @@ use axum::extract::RawQuery;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 
-use super::{Answer, Failure, Server, State};
+use super::{HttpError, HttpResult, Server, State};
 
 const LARGEST_ANSWER: u64 = 64 << 20;
 const LONGEST_QUERY: usize = 100_000;
@@ -21,7 +21,12 @@ const TABLES: [(&str, &str); 4] = [
     ("text/tab-separated-values", "tsv"),
 ];
 
-pub(super) async fn query(shared: State, RawQuery(parameters): RawQuery, headers: HeaderMap, body: Bytes) -> Answer {
+pub(super) async fn query(
+    shared: State,
+    RawQuery(parameters): RawQuery,
+    headers: HeaderMap,
+    body: Bytes,
+) -> HttpResult {
     let header = |name: header::HeaderName| headers.get(name).and_then(|value| value.to_str().ok()).unwrap_or_default();
     let form =
         if header(header::CONTENT_TYPE).starts_with("application/x-www-form-urlencoded") { &body[..] } else { &[] };
@@ -31,7 +36,7 @@ pub(super) async fn query(shared: State, RawQuery(parameters): RawQuery, headers
     if pairs.iter().any(|(key, _)| key == "update")
         || header(header::CONTENT_TYPE).starts_with("application/sparql-update")
     {
-        return Err(Failure::new(StatusCode::FORBIDDEN, "this endpoint is read-only"));
+        return Err(HttpError::new(StatusCode::FORBIDDEN, "this endpoint is read-only"));
     }
     let query = pairs
         .iter()
@@ -39,7 +44,7 @@ pub(super) async fn query(shared: State, RawQuery(parameters): RawQuery, headers
         .map_or_else(|| String::from_utf8_lossy(&body), |(_, query)| query.clone())
         .into_owned();
     if query.trim().is_empty() || query.len() > LONGEST_QUERY {
-        return Err(Failure::new(
+        return Err(HttpError::new(
             StatusCode::BAD_REQUEST,
             format!("send a query of up to {LONGEST_QUERY} bytes, as the parameter `query`"),
         ));
@@ -52,9 +57,9 @@ pub(super) async fn query(shared: State, RawQuery(parameters): RawQuery, headers
     shared.0.run(move |server| answer(server, query, table)).await
 }
 
-fn answer(server: &Server, query: String, (media_type, format): (&'static str, &str)) -> Answer {
+fn answer(server: &Server, query: String, (media_type, format): (&'static str, &str)) -> HttpResult {
     let broken =
-        |error: io::Error| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot run the query: {error}"));
+        |error: io::Error| HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot run the query: {error}"));
     let mut child = (server.query_command)(format)
         .and_then(|mut command| command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn())
         .map_err(broken)?;
@@ -82,14 +87,14 @@ fn answer(server: &Server, query: String, (media_type, format): (&'static str, &
                 server.time_limit,
                 LARGEST_ANSWER >> 20
             );
-            Err(Failure::new(StatusCode::SERVICE_UNAVAILABLE, limits))
+            Err(HttpError::new(StatusCode::SERVICE_UNAVAILABLE, limits))
         }
         Some(results) if ended.status.success() => {
             // CONSTRUCT and DESCRIBE give Turtle, whatever the format of tables is.
             let media_type = if results.starts_with(b"@prefix") { "text/turtle" } else { media_type };
             Ok(([(header::CONTENT_TYPE, format!("{media_type}; charset=utf-8"))], results).into_response())
         }
-        Some(_) => Err(Failure::new(
+        Some(_) => Err(HttpError::new(
             StatusCode::BAD_REQUEST,
             String::from_utf8_lossy(&ended.stderr).trim().trim_start_matches("error: "),
         )),

@@ -12,7 +12,7 @@ use crate::report::Report;
 use crate::repository::Kind;
 use crate::shex::Reader;
 use crate::shexmap::bindings::Frame;
-use crate::shexmap::{self, Choice, Data, Map, Pairing, Side, TEXT_BASE};
+use crate::shexmap::{self, FocusNodes, Map, Pairing, Side, SourceData, TEXT_BASE};
 
 /// Each pair has the source first, after any swap.
 pub(super) struct Job<'a> {
@@ -83,25 +83,25 @@ impl<'a> Job<'a> {
     /// With the scope of the data.
     pub fn bind(&self, args: &SourceArgs) -> Result<(Scope, Result<Vec<Frame>, Report>)> {
         let (source, side) = (self.map(0)?, self.sides.as_ref().map(|[source, _]| source));
-        let choice = match side.filter(|_| Self::uses_focus(args)) {
-            Some((_, side)) => Choice::of_focus(&side.focus_iri, &source),
+        let focus = match side.filter(|_| Self::uses_focus(args)) {
+            Some((_, side)) => FocusNodes::of_focus(&side.focus_iri, &source),
             None => {
                 let map = args.shapemap.as_ref().map(|text| {
                     crate::load::shape_map(&self.opener, "--shapemap", text, &Location::from_argument(text))
                 });
-                Choice { map: map.transpose()?, node: args.node.as_deref(), label: args.shape_label.as_deref() }
+                FocusNodes { map: map.transpose()?, node: args.node.as_deref(), label: args.shape_label.as_deref() }
             }
         };
         let options = ReadOptions { syntax: args.data_format, base: args.base_data.clone() };
         let data = match side.filter(|(_, side)| args.data.is_empty() && !side.sample_data.trim().is_empty()) {
             Some((key, side)) => {
                 let sample = self.opener.inline(&format!("{key}.sampleData"), &side.sample_data, TEXT_BASE);
-                Data::read(&source, [sample].into_iter(), &options, self.environment())?
+                SourceData::read(&source, [sample].into_iter(), &options, self.environment())?
             }
             None => {
                 let locations = loading::locations(&args.data);
                 loading::warn_if_typed_in(self.context, &locations);
-                Data::read(
+                SourceData::read(
                     &source,
                     locations.iter().map(|location| self.opener.open(location, Syntax::ACCEPT)),
                     &options,
@@ -109,7 +109,7 @@ impl<'a> Job<'a> {
                 )?
             }
         };
-        Ok((data.scope().clone(), data.bind(&source, &choice, &self.context.warnings)?))
+        Ok((data.scope().clone(), data.bind(&source, &focus, &self.context.warnings)?))
     }
 
     /// The pairing's target node is the root only if `uses_focus`. Its shape always is.

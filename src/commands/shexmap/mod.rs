@@ -19,7 +19,7 @@ use crate::rdf::write::write_graph;
 use crate::rdf::{Graph, Syntax};
 use crate::report::{Report, ReportFormat, Style};
 use crate::shex::Reader;
-use crate::shexmap::{self, Carried, Comparison, ComparisonFormat, Coverage, Map, bindings};
+use crate::shexmap::{self, Comparison, ComparisonFormat, Coverage, Map, MappedProperties, bindings};
 
 pub(super) struct ShexmapCommand(pub ShexmapArgs);
 
@@ -104,7 +104,7 @@ fn coverage(context: &mut CommandContext, args: &CoverageArgs) -> anyhow::Result
         Map::read(input, args.base_schema.as_ref(), ReadContext { opener: &opener, warnings: &context.warnings })
     };
     let maps = args.schema.iter().chain(&args.maps).map(read).collect::<Result<Vec<Map>>>()?;
-    let coverage = Coverage::new(&maps[0], &Carried::by(&maps));
+    let coverage = Coverage::new(&maps[0], &MappedProperties::by(&maps));
     match args.result_format.or(context.format_of_output()) {
         Some(ListingFormat::Json) => Ok(writeln!(context.writer, "{:#}", serde_json::json!(coverage))?),
         _ => Ok(write!(context.writer, "{coverage}")?),

@@ -12,7 +12,7 @@ use crate::commands::loading;
 use crate::input::{Diagnostic, Location, Opener, Result, counted, printable};
 use crate::named::Named;
 use crate::rdf::read::ReadContext;
-use crate::repository::{Change, Entry, Fields, Folder, Kind, Refusal, Repository, Search};
+use crate::repository::{Change, Fields, Folder, Kind, Repository, RepositoryError, Search, Version};
 use crate::shexmap::{Map, Pairing};
 use crate::sparql::{Query, TableFormat};
 
@@ -50,7 +50,7 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
             existing(&folder)?;
             folder.update(|repository| {
                 let [source, target] = [source, target]
-                    .map(|name| repository.entry(Kind::Map, &repository.find(&[Kind::Map], name)?.1, None));
+                    .map(|name| repository.version(Kind::Map, &repository.find(&[Kind::Map], name)?.1, None));
                 let (source, target) = (source?, target?);
                 change.fields.title.get_or_insert_with(|| format!("{} to {}", source.title(), target.title()));
                 (change.fields.source_map_id, change.fields.target_map_id) = (Some(source.id), Some(target.id));
@@ -148,13 +148,13 @@ fn change(
     Ok(Change { fields, commit_message: details.note.clone(), ..Change::default() })
 }
 
-fn census(repository: &Repository) -> String {
+fn summary(repository: &Repository) -> String {
     let versions = repository
         .ids(Kind::Map)
         .iter()
         .flat_map(|id| repository.history(Kind::Map, id))
         .flatten()
-        .filter(|entry| entry.version_number > 0)
+        .filter(|item| item.version_number > 0)
         .count();
     let [maps, pairings] = ANY_KIND.map(|kind| counted(repository.ids(kind).len(), kind.name()));
     format!("{maps}, {pairings} and {}", counted(versions, "map version"))
@@ -162,12 +162,12 @@ fn census(repository: &Repository) -> String {
 
 fn restore(context: &CommandContext, folder: &Folder, backup: &Repository, is_confirmed: bool) -> Result<()> {
     if folder.exists() && !is_confirmed {
-        let held = folder.read().map_or("a damaged repository".into(), |repository| census(&repository));
+        let held = folder.read().map_or("a damaged repository".into(), |repository| summary(&repository));
         let refusal = Diagnostic::new(format!("{} holds {held}, and nothing was replaced", folder.0.display()))
             .help("pass --yes to replace it");
         let mut answer = String::new();
         if std::io::stdin().is_terminal() {
-            context.messages.say(&format!("Replace {held} in {} with {}? [y/N]", folder.0.display(), census(backup)));
+            context.messages.say(&format!("Replace {held} in {} with {}? [y/N]", folder.0.display(), summary(backup)));
             _ = std::io::stdin().read_line(&mut answer);
         }
         matches!(answer.trim().to_lowercase().as_str(), "y" | "yes").then_some(()).ok_or(refusal)?;
@@ -175,7 +175,7 @@ fn restore(context: &CommandContext, folder: &Folder, backup: &Repository, is_co
     folder.replace(backup)?;
     let unreadable = backup.coverage(None)?.maps.into_iter().filter_map(|map| map.error);
     context.warnings.extend(unreadable.map(|error| Diagnostic::new(format!("a restored map does not parse: {error}"))));
-    context.messages.note(&format!("restored {}", census(backup)));
+    context.messages.note(&format!("restored {}", summary(backup)));
     Ok(())
 }
 
@@ -185,7 +185,7 @@ fn show(
     repository: &Repository,
     command: &RepoSubcommand,
     opener: &Opener,
-) -> Result<String, Refusal> {
+) -> Result<String, RepositoryError> {
     let lines = |text: String| -> String { text.lines().map(|line| printable(line).into_owned() + "\n").collect() };
     let either = |format: &Listing, data: serde_json::Value, text: String| match format
         .result_format
@@ -194,40 +194,39 @@ fn show(
         Some(ListingFormat::Json) => format!("{data:#}\n"),
         _ => lines(text),
     };
-    let table = |entries: &[Entry], row: &dyn Fn(&Entry) -> String| {
-        entries.iter().map(|entry| printable(row(entry).trim_end()).into_owned() + "\n").collect()
+    let table = |found: &[Version], row: &dyn Fn(&Version) -> String| {
+        found.iter().map(|item| printable(row(item).trim_end()).into_owned() + "\n").collect()
     };
     Ok(match command {
         RepoSubcommand::List { words, tag, variable, format } => {
             let search = Search { q: Some(words.join(" ")), tag: tag.clone(), variable: variable.clone() };
-            let entries = [repository.search(Kind::Map, &search)?, repository.search(Kind::Pairing, &search)?].concat();
-            let width = entries.iter().map(|entry| entry.id.len()).max().unwrap_or(0);
-            let row = |entry: &Entry| {
-                let tags: String = entry.fields.tags.iter().flatten().map(|tag| format!(" #{tag}")).collect();
+            let found = [repository.search(Kind::Map, &search)?, repository.search(Kind::Pairing, &search)?].concat();
+            let width = found.iter().map(|item| item.id.len()).max().unwrap_or(0);
+            let row = |item: &Version| {
+                let tags: String = item.fields.tags.iter().flatten().map(|tag| format!(" #{tag}")).collect();
                 format!(
                     "{:7}  {:width$}  v{:<3} {}{tags}",
-                    entry.kind.name(),
-                    entry.id,
-                    entry.version_number,
-                    entry.title()
+                    item.kind.name(),
+                    item.id,
+                    item.version_number,
+                    item.title()
                 )
             };
-            either(format, json!(entries), table(&entries, &row))
+            either(format, json!(found), table(&found, &row))
         }
         RepoSubcommand::Show { id, version, content, format } => {
-            let entry = repository
+            let item = repository
                 .find(if *content { &[Kind::Map] } else { &ANY_KIND }, id)
-                .and_then(|(kind, id)| repository.entry(kind, &id, *version))?;
-            let text =
-                format!("{} {}, version {}\n{}", entry.kind.name(), entry.id, entry.version_number, entry.listing());
-            if *content { entry.fields.content.unwrap_or_default() } else { either(format, json!(entry), text) }
+                .and_then(|(kind, id)| repository.version(kind, &id, *version))?;
+            let text = format!("{} {}, version {}\n{}", item.kind.name(), item.id, item.version_number, item.listing());
+            if *content { item.fields.content.unwrap_or_default() } else { either(format, json!(item), text) }
         }
         RepoSubcommand::History { id, format } => {
             let versions = repository.find(&ANY_KIND, id).and_then(|(kind, id)| repository.history(kind, &id))?;
-            let row = |entry: &Entry| {
+            let row = |item: &Version| {
                 let [author, note] =
-                    [&entry.fields.author, &entry.commit_message].map(|text| text.as_deref().unwrap_or_default());
-                format!("v{:<3} {}  {author}  {note}", entry.version_number, entry.modified_at)
+                    [&item.fields.author, &item.commit_message].map(|text| text.as_deref().unwrap_or_default());
+                format!("v{:<3} {}  {author}  {note}", item.version_number, item.modified_at)
             };
             either(format, json!(versions), table(&versions, &row))
         }
