@@ -11,23 +11,26 @@ use crate::rdf::lexer::Lexer;
 use crate::rdf::regex::Pattern;
 use crate::rdf::{Scope, text_of};
 
-/// An IRI.
+/// The IRI of a variable.
 pub(super) type Variable = Arc<str>;
 
+/// One `%Map:{ … %}` action on a triple constraint.
 pub(super) enum Action {
+    /// Stands for the whole value.
     Variable(Variable),
-    /// Each variable with the number of its group.
+    /// Stands for parts of the value's text. Each variable comes with the number of its group.
     Regex(Box<Pattern>, Vec<(Variable, usize)>),
-    /// From the text in the data to the text of the variable.
+    /// A `hashmap`, which pairs each text in the data with a text of the variable.
     Table(Variable, Vec<(String, String)>),
 }
 
-/// A value on its way into the target. A text gets its datatype there.
+/// A value that an action gives to the target. A text has yet to get the datatype that the target asks for.
 pub(super) enum TargetValue {
     Term(Term),
     Text(String),
 }
 
+/// Reads the name of a variable: a prefixed name or an IRI in angle brackets.
 pub(super) fn variable(text: &str, scope: &Scope) -> Result<Variable> {
     let mut lexer = Lexer::new("", text.trim(), scope.clone());
     let iri = lexer.iri().map_err(|error| Diagnostic { place: None, ..error })?.filter(|_| lexer.rest().is_empty());
@@ -37,29 +40,39 @@ pub(super) fn variable(text: &str, scope: &Scope) -> Result<Variable> {
     })
 }
 
+/// The text between the brackets, if `code` is a call of `function`.
+fn arguments_of<'a>(function: &str, code: &'a str) -> Option<&'a str> {
+    let call = code.trim().strip_prefix(function)?.trim_start();
+    Some(call.strip_prefix('(')?.strip_suffix(')')?.trim())
+}
+
 impl Action {
     pub fn parse(code: &str, scope: &Scope) -> Result<Self> {
-        let arguments = |name: &str| {
-            Some(code.trim().strip_prefix(name)?.trim_start().strip_prefix('(')?.strip_suffix(')')?.trim())
-        };
-        if let Some(written) = arguments("regex") {
-            let (source, flags) =
-                written.strip_prefix('/').and_then(|rest| rest.rsplit_once('/')).unwrap_or((written, ""));
-            let pattern = Pattern::new(source, flags)
-                .map_err(|cause| Diagnostic::new(format!("/{source}/ is not a valid regular expression: {cause}")))?;
-            let groups = pattern
-                .named_groups
-                .iter()
-                .map(|(name, number)| Ok((variable(name, scope)?, *number)))
-                .collect::<Result<Vec<_>>>()?;
-            if groups.is_empty() {
-                return Err(
-                    Diagnostic::new("this regex binds no variable").help("name a group after one: (?<ex:name>…)")
-                );
-            }
-            return Ok(Self::Regex(Box::new(pattern), groups));
+        if let Some(arguments) = arguments_of("regex", code) {
+            Self::parse_regex(arguments, scope)
+        } else if let Some(arguments) = arguments_of("hashmap", code) {
+            Self::parse_hashmap(arguments, scope)
+        } else {
+            variable(code, scope).map(Self::Variable)
         }
-        let Some(written) = arguments("hashmap") else { return variable(code, scope).map(Self::Variable) };
+    }
+
+    fn parse_regex(written: &str, scope: &Scope) -> Result<Self> {
+        let (source, flags) = written.strip_prefix('/').and_then(|rest| rest.rsplit_once('/')).unwrap_or((written, ""));
+        let pattern = Pattern::new(source, flags)
+            .map_err(|cause| Diagnostic::new(format!("/{source}/ is not a valid regular expression: {cause}")))?;
+        let groups = pattern
+            .named_groups
+            .iter()
+            .map(|(name, number)| Ok((variable(name, scope)?, *number)))
+            .collect::<Result<Vec<_>>>()?;
+        if groups.is_empty() {
+            return Err(Diagnostic::new("this regex binds no variable").help("name a group after one: (?<ex:name>…)"));
+        }
+        Ok(Self::Regex(Box::new(pattern), groups))
+    }
+
+    fn parse_hashmap(written: &str, scope: &Scope) -> Result<Self> {
         let (name, table) = written.split_at(written.find('{').unwrap_or(written.len()));
         let Pairs(entries) = serde_json::from_str::<Pairs<String>>(table).map_err(|error| {
             Diagnostic::new(format!("the table of this hashmap is not a JSON object of strings: {error}"))
@@ -75,7 +88,7 @@ impl Action {
         }
     }
 
-    /// The error completes "the value …".
+    /// Binds the variables from a value of the data. The error completes the sentence "the value …".
     pub fn bind(&self, value: Term) -> Result<Vec<Binding>, String> {
         let untyped = |variable: &Variable, text: &str| Binding {
             variable: variable.clone(),
@@ -99,14 +112,17 @@ impl Action {
         }
     }
 
-    /// `values` are those of [`Self::variables`]. `None` is for want of one; an error says why they do not do.
+    /// The reverse of [`Self::bind`]. `values` are in the order of [`Self::variables`]. Gives `None` if a variable
+    /// that is needed has no value, and an error if the function cannot be reversed for these values.
     pub fn fill(&self, values: &[Option<&Binding>]) -> Option<Result<TargetValue, String>> {
         let text = |at: usize| text_of(&values[at]?.value);
         Some(match self {
             Self::Variable(_) if values[0]?.is_untyped => Ok(TargetValue::Text(text(0)?.to_owned())),
             Self::Variable(_) => Ok(TargetValue::Term(values[0]?.value.clone())),
             Self::Regex(pattern, groups) => {
-                values.iter().flatten().next()?;
+                if values.iter().all(Option::is_none) {
+                    return None;
+                }
                 let given: Vec<(usize, Option<&str>)> =
                     groups.iter().enumerate().map(|(at, (_, number))| (*number, text(at))).collect();
                 let assembled = pattern.assemble(&given);

@@ -1,4 +1,12 @@
-//! Validates with the source schema, and then walks the match that succeeded.
+//! Binds the source's variables in the data.
+//!
+//! The focus nodes are validated first, and nothing is bound unless all conform. The binder then walks the match that
+//! succeeded: the validator says which triple went to which triple constraint, and the constraint's Map actions bind
+//! its value. Each nested shape gives a child [`Frame`], and so does each use of a constraint or group that can
+//! repeat. Parts of the schema that lead to no action are not walked.
+//!
+//! Two things must stay true. A frame has at most one value for each variable, so that values which belong together
+//! stay together. The walk ends: a cycle in the data is not entered again, and depth and size have limits.
 
 use std::sync::Arc;
 
@@ -14,32 +22,18 @@ use crate::report::{self, Checker, Policy, Results};
 use crate::shex::model::{Constraint, Expression, Shape};
 use crate::shex::{Selection, TermKind, Validator};
 
-/// Frames in one tree, beyond a number for each triple of the data. Shared nodes are walked once for each way there.
+/// The frames that one tree may have, beyond a number for each triple of the data. A shared node is walked once for
+/// each way to it.
 const SPARE_FRAMES: usize = 1_000_000;
 
-/// The inner error has the faults of data that does not conform.
+/// Gives one tree of bindings for each selected node. The inner error has the faults of data that does not conform.
 pub(crate) fn bind(
     map: &Map,
     graph: &mut Graph,
     selection: Selection<'_>,
     warnings: &Warnings,
 ) -> Result<Result<Vec<Frame>, Results>> {
-    let notes = Warnings::default();
-    let mut targets = map.schema().targets(selection, graph, &notes)?;
-    if let [target] = &mut targets[..]
-        && let Some(node) = unlabelled_root(graph, target.pair.node)
-    {
-        let label = graph.terms.text(std::mem::replace(&mut target.pair.node, node));
-        notes.take();
-        notes.push(Diagnostic::new(format!(
-            "the data has no _:{label}, so that is taken to mean its one outermost [ ]"
-        )));
-    }
-    if targets.is_empty() {
-        let cause = notes.take().pop().and_then(|note| note.help);
-        return Err(Diagnostic { help: cause, ..Diagnostic::new("no node was selected") });
-    }
-    warnings.extend(notes.take());
+    let targets = select(map, graph, selection, warnings)?;
     let names = Names { graph, prefixes: &selection.node_scope.prefixes };
     let validator = Validator::new(map.schema(), names);
     let results = report::run(&validator, &targets, Policy::default())?;
@@ -69,22 +63,46 @@ pub(crate) fn bind(
     validator.failure().map_or(Ok(Ok(trees)), Err)
 }
 
+/// The focus nodes with their shapes. It is an error if there are none.
+fn select(map: &Map, graph: &mut Graph, selection: Selection<'_>, warnings: &Warnings) -> Result<Vec<report::Target>> {
+    let notes = Warnings::default();
+    let mut targets = map.schema().targets(selection, graph, &notes)?;
+    if let [target] = &mut targets[..]
+        && let Some(node) = unlabelled_root(graph, target.pair.node)
+    {
+        let label = graph.terms.text(std::mem::replace(&mut target.pair.node, node));
+        notes.take();
+        notes.push(Diagnostic::new(format!(
+            "the data has no _:{label}, so that is taken to mean its one outermost [ ]"
+        )));
+    }
+    if targets.is_empty() {
+        let cause = notes.take().pop().and_then(|note| note.help);
+        return Err(Diagnostic { help: cause, ..Diagnostic::new("no node was selected") });
+    }
+    warnings.extend(notes.take());
+    Ok(targets)
+}
+
 /// A `[ ]` has no name that a shape map could use. A label that the data lacks stands for it, if it is the only root.
 fn unlabelled_root(graph: &Graph, named: TermId) -> Option<TermId> {
     let is_absent = matches!(graph.terms.kind(named), Kind::Blank { .. })
         && graph.outgoing(named).is_empty()
         && graph.incoming(named).is_empty();
-    is_absent.then_some(())?;
+    if !is_absent {
+        return None;
+    }
     let mut roots =
         graph.terms.ids().filter(|node| !graph.outgoing(*node).is_empty() && graph.incoming(*node).is_empty());
     roots.next().filter(|root| *graph.terms.kind(*root) == Kind::Anonymous && roots.next().is_none())
 }
 
+/// The state of walking the match of one focus node.
 struct Binder<'a> {
     map: &'a Map,
     validator: &'a Validator<'a>,
     names: Names<'a>,
-    /// Those of the declarations, and last that of the start shape.
+    /// The labels of the declarations, and last that of the start shape.
     labels: &'a [Arc<str>],
     /// The matches on the way here. One that comes again is a cycle in the data, and is not entered.
     path: Vec<Pair>,
@@ -92,14 +110,14 @@ struct Binder<'a> {
 }
 
 impl Binder<'_> {
+    /// An empty frame, labelled with the declaration that the shape belongs to.
     fn frame(&self, node: TermId, shape: ShapeId) -> Frame {
         let schema = self.map.schema();
-        let named = if let Expression::All(only) = &schema.get(shape).expression {
-            only.first().filter(|_| only.len() == 1)
-        } else {
-            None
+        let named = match &schema.get(shape).expression {
+            Expression::All(only) if only.len() == 1 => Some(only[0]),
+            _ => None,
         };
-        let declaration = schema.get(shape).declaration.or(named.and_then(|named| schema.get(*named).declaration));
+        let declaration = schema.get(shape).declaration.or(named.and_then(|named| schema.get(named).declaration));
         let shape = self.labels[declaration.unwrap_or(self.labels.len() - 1)].clone();
         Frame {
             shape,
@@ -110,6 +128,7 @@ impl Binder<'_> {
         }
     }
 
+    /// Binds into `frame` what a shape expression binds on a node that conforms to it.
     fn expression(&mut self, pair: Pair, frame: &mut Frame) -> Result<()> {
         if !self.map.leads_to_action(pair.shape) {
             return Ok(());
@@ -117,7 +136,10 @@ impl Binder<'_> {
         let on_same_node = |shape: &ShapeId| Pair { shape: *shape, ..pair };
         match &self.map.schema().get(pair.shape).expression {
             Expression::All(operands) => {
-                operands.iter().try_for_each(|operand| self.expression(on_same_node(operand), frame))
+                for operand in operands {
+                    self.expression(on_same_node(operand), frame)?;
+                }
+                Ok(())
             }
             Expression::Any(options) | Expression::Reference(options) => {
                 let mut holding = options.iter().map(on_same_node).filter(|option| self.validator.holds(*option));
@@ -143,6 +165,7 @@ impl Binder<'_> {
         }
     }
 
+    /// The number of triple constraints that the expression has, with those that it inherits.
     fn size(&self, id: ShapeId) -> usize {
         self.map
             .conjuncts(id)
@@ -151,27 +174,33 @@ impl Binder<'_> {
             .sum()
     }
 
-    fn too_large(&self, fault: impl std::fmt::Display) -> Diagnostic {
+    fn too_large(&self, cause: impl std::fmt::Display) -> Diagnostic {
         let root = self.path.first().map_or(String::new(), |root| self.names.of(root.node));
-        Diagnostic::new(format!("the bindings of {root} {fault}"))
+        Diagnostic::new(format!("the bindings of {root} {cause}"))
             .help("bind a linked node by its IRI, without a reference to its shape, and select it by itself")
     }
 
+    /// Binds the triples that matched the shape's constraints, in the order of the schema and then of the data.
     fn shape(&mut self, pair: Pair, shape: &Shape, frame: &mut Frame) -> Result<()> {
         let mut matched = self.validator.assignment(pair, shape);
         matched.retain(|(index, _)| self.map.is_mapped(&shape.constraints[*index]));
         matched.sort_by_key(|(index, edge)| (*index, edge.position, edge.node));
-        let (first_repeat, repeats) =
-            (frame.children.iter().filter_map(|child| child.repeat).max().map_or(0, |last| last + 1), repeats(shape));
+        // Another shape on the same node may have added repeats to this frame already.
+        let first_repeat = frame.children.iter().filter_map(|child| child.repeat).max().map_or(0, |last| last + 1);
+        let repeats = repeats(shape);
         let is_repeated_here =
             |repeat: usize| matched.windows(2).any(|two| two[0].0 == two[1].0 && repeats[two[0].0] == Some(repeat));
-        let (mut groups, mut repeated) = (HashMap::<usize, usize>::new(), HashMap::new());
+        // For each repeated group, the index of the child that holds it, and whether it was used more than once.
+        let mut groups = HashMap::<usize, usize>::new();
+        let mut repeated = HashMap::new();
         for (index, edge) in &matched {
             let constraint = &shape.constraints[*index];
-            let (own, mut child) = self.triple(constraint, *edge)?;
+            let (own, child) = self.triple(constraint, *edge)?;
             let Some(repeat) = repeats[*index] else {
                 frame.children.extend(child);
-                own.into_iter().for_each(|binding| add(frame, binding));
+                for binding in own {
+                    add(frame, binding);
+                }
                 continue;
             };
             let blank = Frame { repeat: Some(first_repeat + repeat), ..self.frame(pair.node, pair.shape) };
@@ -179,15 +208,18 @@ impl Binder<'_> {
             let is_grouped = repeats.iter().filter(|other| **other == Some(repeat)).count() > 1;
             let holder = if is_grouped && !*repeated.entry(repeat).or_insert_with(|| is_repeated_here(repeat)) {
                 let at = *groups.entry(repeat).or_insert(frame.children.len());
-                frame.children.extend((at == frame.children.len()).then_some(blank));
+                if at == frame.children.len() {
+                    frame.children.push(blank);
+                }
                 frame.children[at].children.extend(child);
                 &mut frame.children[at]
             } else {
-                frame.children.push_mut(
-                    child.take().map_or(blank, |child| Frame { repeat: Some(first_repeat + repeat), ..child }),
-                )
+                let child = child.map_or(blank, |child| Frame { repeat: Some(first_repeat + repeat), ..child });
+                frame.children.push_mut(child)
             };
-            own.into_iter().for_each(|binding| add(holder, binding));
+            for binding in own {
+                add(holder, binding);
+            }
         }
         Ok(())
     }
@@ -198,21 +230,10 @@ impl Binder<'_> {
             .frames_left
             .checked_sub(1)
             .ok_or_else(|| self.too_large("are too many, as its links branch and meet again"))?;
-        let (graph, mut own) = (self.names.graph, Vec::new());
+        let mut own = Vec::new();
         for action in self.map.actions(constraint) {
-            own.extend(action.bind(graph.terms.term(edge.node)).map_err(|fault| {
-                let rule = graph
-                    .origins
-                    .file_and_line(constraint.position)
-                    .map_or(String::new(), |(file, line)| format!("{file}:{}", line.unwrap_or(1)));
-                Diagnostic::new(format!(
-                    "the value {} of {} {fault}",
-                    self.names.of(edge.node),
-                    self.map.path_name(constraint)
-                ))
-                .help(format!("mend the value, or the Map action at {rule}"))
-                .at(graph.origins.place(edge.position))
-            })?);
+            let value = self.names.graph.terms.term(edge.node);
+            own.extend(action.bind(value).map_err(|cause| self.action_error(constraint, edge, &cause))?);
         }
         let Some(shape) = constraint.value.filter(|value| self.map.leads_to_action(*value)) else {
             return Ok((own, None));
@@ -221,9 +242,20 @@ impl Binder<'_> {
         self.expression(Pair { node: edge.node, shape }, &mut child)?;
         Ok((own, Some(child)))
     }
+
+    /// The error for a value that an action's function does not accept.
+    fn action_error(&self, constraint: &Constraint, edge: Edge, cause: &str) -> Diagnostic {
+        let origins = &self.names.graph.origins;
+        let action_place = origins
+            .file_and_line(constraint.position)
+            .map_or(String::new(), |(file, line)| format!("{file}:{}", line.unwrap_or(1)));
+        Diagnostic::new(format!("the value {} of {} {cause}", self.names.of(edge.node), self.map.path_name(constraint)))
+            .help(format!("mend the value, or the Map action at {action_place}"))
+            .at(origins.place(edge.position))
+    }
 }
 
-/// A second value of a variable goes to a frame of its own.
+/// Adds the binding to the frame. A second value of a variable goes to a child frame of its own.
 fn add(frame: &mut Frame, binding: Binding) {
     match frame.bindings.iter().find(|other| other.variable == binding.variable) {
         None => frame.bindings.push(binding),
@@ -250,7 +282,9 @@ fn repeats(shape: &Shape) -> Vec<Option<usize>> {
         let is_repeated_group =
             |at: &usize| part.terms[*at].count.most > 1 && matches!(part.terms[*at].kind, TermKind::Group { .. });
         for members in (0..part.terms.len()).filter(is_repeated_group).map(|at| part.constraints_under(at)) {
-            members.iter().for_each(|member| repeats[*member] = members.first().copied());
+            for member in &members {
+                repeats[*member] = members.first().copied();
+            }
         }
     }
     repeats

@@ -15,15 +15,16 @@ const FORMAT_VERSION: u64 = 1;
 /// How deep frames may nest.
 pub(super) const MAX_DEPTH: usize = 1000;
 
+/// A variable with one of its values.
 #[derive(Clone, Debug)]
 pub(crate) struct Binding {
     pub variable: Variable,
     pub value: Term,
-    /// It is a text that a function gave, and takes the datatype that the target asks for.
+    /// Whether the value is a text that a function gave, which takes the datatype that the target asks for.
     pub is_untyped: bool,
 }
 
-/// One node's match of one shape.
+/// The bindings from matching one node against one shape. The matches of nested shapes are its children.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "FrameJson", try_from = "FrameJson")]
 pub(crate) struct Frame {
@@ -31,12 +32,12 @@ pub(crate) struct Frame {
     pub focus: Term,
     /// Children with the same number are repeats of one thing, and their values never meet.
     pub repeat: Option<usize>,
-    /// Each variable once.
+    /// Has each variable at most once.
     pub bindings: Vec<Binding>,
     pub children: Vec<Frame>,
 }
 
-/// Terms are in N-Triples syntax.
+/// A frame as the file holds it, with terms in N-Triples syntax.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct FrameJson {
@@ -88,10 +89,14 @@ impl TryFrom<FrameJson> for Frame {
 }
 
 impl Frame {
-    /// Itself and all below it, in order.
+    /// This frame and all frames below it, depth first.
     pub fn walk(&self) -> impl Iterator<Item = &Self> {
         let mut waiting = vec![self];
-        std::iter::from_fn(move || waiting.pop().inspect(|frame| waiting.extend(frame.children.iter().rev())))
+        std::iter::from_fn(move || {
+            let frame = waiting.pop()?;
+            waiting.extend(frame.children.iter().rev());
+            Some(frame)
+        })
     }
 }
 
@@ -104,6 +109,7 @@ pub(crate) fn flattened(frames: &[Frame]) -> IndexMap<String, String> {
     values
 }
 
+/// The whole file of bindings.
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct File {
@@ -119,7 +125,8 @@ pub(crate) fn write(out: &mut dyn Write, trees: Vec<Frame>) -> io::Result<()> {
 
 pub(crate) fn read(input: Input) -> Result<Vec<Frame>> {
     input.expect_text("a file of bindings")?;
-    let (name, text) = (input.name.clone(), input.into_text()?);
+    let name = input.name.clone();
+    let text = input.into_text()?;
     match json::parse(&name, &text, 2 * MAX_DEPTH + 10)?.0["formatVersion"].as_u64() {
         Some(FORMAT_VERSION) => json::typed::<File>(&name, &text).map(|file| file.trees),
         Some(version) => Err(Diagnostic::new(format!(

@@ -6,14 +6,17 @@ use anstyle::AnsiColor;
 use indexmap::IndexMap;
 use serde::Serialize;
 
+use super::action::Action;
 use super::bindings::Binding;
 use super::map::Map;
+use super::properties::Property;
 use crate::convert::{dot_text, mermaid_text};
 use crate::input::{Diagnostic, counted, nearest, printable};
 use crate::named::named_enum;
 use crate::rdf::{Position, local_name};
 
 named_enum! {
+    /// The formats that `shexmap check` writes.
     ComparisonFormat { Text = "text" | "txt", Json = "json", Mermaid = "mermaid" | "mmd", Dot = "dot" | "gv", }
 }
 
@@ -27,6 +30,7 @@ const COLORS: [(AnsiColor, &str); 6] = [
 ];
 const GREY: (AnsiColor, &str) = (AnsiColor::BrightBlack, "#e5e7eb");
 
+/// Where two maps use each variable, and the reasons why the target cannot be filled from the source.
 #[derive(Serialize)]
 pub(crate) struct Comparison {
     variables: Vec<Row>,
@@ -36,6 +40,7 @@ pub(crate) struct Comparison {
     has_target: bool,
 }
 
+/// One variable, with its uses in both maps.
 #[derive(Default, Serialize)]
 struct Row {
     iri: String,
@@ -45,6 +50,7 @@ struct Row {
     target: Vec<Use>,
 }
 
+/// One triple constraint that names a variable.
 #[derive(Serialize)]
 struct Use {
     shape: String,
@@ -62,6 +68,7 @@ fn messages<S: serde::Serializer>(errors: &[Diagnostic], serializer: S) -> Resul
     serializer.collect_seq(errors.iter().map(ToString::to_string))
 }
 
+/// Whether no value can have the types of both uses.
 fn clash(source: &Use, target: &Use) -> bool {
     let is_datatype = |name: &str| name.contains(':');
     source
@@ -71,53 +78,54 @@ fn clash(source: &Use, target: &Use) -> bool {
         .is_some_and(|(a, b)| a != b && !(a == "LITERAL" && is_datatype(b) || b == "LITERAL" && is_datatype(a)))
 }
 
+/// Adds each use of a variable in `map` to that variable's row, in the list that `column` picks.
+fn add_uses<'a>(rows: &mut IndexMap<&'a str, Row>, map: &'a Map, column: fn(&mut Row) -> &mut Vec<Use>) {
+    for property in map.properties() {
+        for action in map.actions(property.constraint) {
+            for variable in action.variables() {
+                let row = rows.entry(variable).or_insert_with(|| Row {
+                    iri: variable.to_string(),
+                    name: map.scope().abbreviate(variable),
+                    ..Row::default()
+                });
+                column(row).push(Use::new(map, &property, action));
+                row.shared = !row.source.is_empty() && !row.target.is_empty();
+            }
+        }
+    }
+}
+
+impl Use {
+    fn new(map: &Map, property: &Property<'_>, action: &Action) -> Self {
+        let shape = map.shape_name(property);
+        let path = map.route_name(property);
+        let value_type = map.value_type(property.constraint, action);
+        let label = match &value_type {
+            Some(datatype) if datatype.contains(':') => format!("{shape} {path} {}", map.scope().abbreviate(datatype)),
+            Some(node_kind) => format!("{shape} {path} {node_kind}"),
+            None => format!("{shape} {path}"),
+        };
+        let required = property.is_required && map.actions(property.constraint).len() == 1;
+        Self { shape, path, value_type, required, label, position: property.constraint.position }
+    }
+}
+
 impl Comparison {
     pub fn new(source: &Map, target: Option<&Map>, constants: &[Binding]) -> Self {
-        let mut rows: IndexMap<&str, Row> = IndexMap::new();
-        for (map, is_source) in [(source, true)].into_iter().chain(target.map(|target| (target, false))) {
-            for property in map.properties() {
-                let actions = map.actions(property.constraint);
-                for (action, variable) in actions
-                    .iter()
-                    .flat_map(|action| action.variables().into_iter().map(move |variable| (action, variable)))
-                {
-                    let row = rows.entry(variable).or_insert_with(|| Row {
-                        iri: variable.to_string(),
-                        name: map.scope().abbreviate(variable),
-                        ..Row::default()
-                    });
-                    let (shape, path, value_type) = (
-                        map.shape_name(&property),
-                        map.route_name(&property),
-                        map.value_type(property.constraint, action),
-                    );
-                    let short_type = value_type
-                        .as_ref()
-                        .map(|name| if name.contains(':') { map.scope().abbreviate(name) } else { name.clone() });
-                    let label = [Some(&shape), Some(&path), short_type.as_ref()]
-                        .into_iter()
-                        .flatten()
-                        .cloned()
-                        .collect::<Vec<_>>()
-                        .join(" ");
-                    let required = property.is_required && actions.len() == 1;
-                    let found =
-                        Use { shape, path, value_type, required, label, position: property.constraint.position };
-                    if is_source {
-                        row.source.push(found)
-                    } else {
-                        row.target.push(found)
-                    }
-                    row.shared = !row.source.is_empty() && !row.target.is_empty();
-                }
-            }
+        let mut rows = IndexMap::new();
+        add_uses(&mut rows, source, |row| &mut row.source);
+        if let Some(target) = target {
+            add_uses(&mut rows, target, |row| &mut row.target);
         }
         let mut comparison =
             Self { variables: rows.into_values().collect(), errors: Vec::new(), has_target: target.is_some() };
-        comparison.errors = target.map(|target| comparison.errors(target, constants)).unwrap_or_default();
+        if let Some(target) = target {
+            comparison.errors = comparison.errors(target, constants);
+        }
         comparison
     }
 
+    /// The variables that the target needs and nothing binds, and those whose types clash.
     fn errors(&self, target: &Map, constants: &[Binding]) -> Vec<Diagnostic> {
         let spare = || self.variables.iter().filter(|row| row.target.is_empty());
         let error = |row: &Row, used: &Use| match row.source.first() {
@@ -140,6 +148,7 @@ impl Comparison {
             .collect()
     }
 
+    /// Each row with its colours for the terminal and for diagrams. A variable that only one of two maps has is grey.
     fn colored(&self) -> impl Iterator<Item = (&Row, (AnsiColor, &'static str))> {
         let mut colors = COLORS.into_iter().cycle();
         self.variables
@@ -170,13 +179,14 @@ impl Comparison {
             .colored()
             .map(|(row, (ansi, _))| ([row.name.clone(), cell(&row.source), cell(&row.target)], ansi.on_default()));
         let rows: Vec<_> = [head].into_iter().chain(body).collect();
-        let [first, second] = [0, 1]
-            .map(|column| rows.iter().map(|(cells, _)| cells[column].chars().count()).max().unwrap_or(0).min(200));
+        let width =
+            |column: usize| rows.iter().map(|(cells, _)| cells[column].chars().count()).max().unwrap_or(0).min(200);
+        let name_width = width(0);
+        let source_width = width(1);
         for ([name, source, target], style) in &rows {
-            let (line, style) = (
-                format!("{name:first$}  {source:second$}  {}", if self.has_target { target } else { "" }),
-                if color { *style } else { anstyle::Style::new() },
-            );
+            let target = if self.has_target { target } else { "" };
+            let line = format!("{name:name_width$}  {source:source_width$}  {target}");
+            let style = if color { *style } else { anstyle::Style::new() };
             writeln!(out, "{style}{}{style:#}", printable(line.trim_end()))?;
         }
         let shared = self.variables.iter().filter(|row| row.shared).count();

@@ -9,13 +9,13 @@ use crate::rdf::{Graph, Scope};
 use crate::report::Report;
 use crate::shex::{Selection, ShapeMap};
 
-/// The data, over the source's dictionary.
+/// The data to convert, read into the source schema's dictionary.
 pub(crate) struct SourceData {
     graph: Graph,
     scope: Scope,
 }
 
-/// Which nodes of the data are converted.
+/// Says which nodes of the data are converted: by a shape map, or by a node and a shape label.
 #[derive(Default)]
 pub(crate) struct FocusNodes<'a> {
     pub map: Option<ShapeMap>,
@@ -24,16 +24,12 @@ pub(crate) struct FocusNodes<'a> {
 }
 
 impl FocusNodes<'_> {
-    /// A pairing's focus: a node, with or without its shape.
+    /// Reads a pairing's focus, which is a node with or without its shape.
     pub fn of_focus(focus: &str, source: &Map) -> Self {
         let (node, label) = split_association(focus);
-        let node = if node.starts_with(['<', '{'])
-            || !node.contains("://") && !node.starts_with("tag:") && !node.starts_with("urn:")
-        {
-            node.to_owned()
-        } else {
-            format!("<{node}>")
-        };
+        let is_bare_iri = !node.starts_with(['<', '{'])
+            && (node.contains("://") || node.starts_with("tag:") || node.starts_with("urn:"));
+        let node = if is_bare_iri { format!("<{node}>") } else { node.to_owned() };
         let only = source
             .default_shape()
             .ok()
@@ -53,7 +49,9 @@ impl SourceData {
     ) -> Result<Self> {
         let mut loader = Loader::extending(source.compiled.terms.clone(), source.compiled.origins.clone(), environment);
         let documents = inputs.map(|input| loader.read(input?, options)).collect::<Result<Vec<_>>>()?;
-        documents.first().inspect(|first| loader.terms.main_document = first.number);
+        if let Some(first) = documents.first() {
+            loader.terms.main_document = first.number;
+        }
         let base = documents.first().and_then(|document| document.scope.base.clone());
         let graph = loader.into_graph(documents);
         Ok(Self { scope: Scope { base, prefixes: graph.prefixes.clone() }.falling_back_on(source.scope()), graph })
@@ -63,7 +61,7 @@ impl SourceData {
         &self.scope
     }
 
-    /// The inner error is the report on data that does not conform.
+    /// Gives a tree of bindings for each focus node. The inner error is the report on data that does not conform.
     pub fn bind(
         mut self,
         source: &Map,
@@ -83,7 +81,8 @@ impl SourceData {
     }
 }
 
-/// `nodes` is the scope of the data. The inner error is the report on a result that does not conform.
+/// Builds the target's graph from the trees. `nodes` is the scope of the data. The inner error is the report on a
+/// result that does not conform.
 pub(crate) fn fill(
     target: &Map,
     trees: &[Frame],
@@ -94,7 +93,7 @@ pub(crate) fn fill(
 ) -> Result<Result<Graph, Report>> {
     let scope = Scope { base: nodes.base.clone(), ..target.scope().falling_back_on(nodes) };
     let constants = constants.iter().map(|text| constant(text, &scope)).collect::<Result<Vec<_>>>()?;
-    let (graph, results) =
-        materialize(target, trees, &Roots::parse(target_map, target, &scope)?, &constants, &scope, warnings)?;
+    let roots = Roots::parse(target_map, target, &scope)?;
+    let (graph, results) = materialize(target, trees, &roots, &constants, &scope, warnings)?;
     Ok(if results.faults.is_empty() { Ok(graph) } else { Err(Report::of(results, graph, scope.prefixes)) })
 }

@@ -10,6 +10,7 @@ use super::map::Map;
 use super::properties::Property;
 use crate::input::printable;
 
+/// How many of a schema's shapes and properties have a Map action.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Coverage {
@@ -17,11 +18,12 @@ pub(crate) struct Coverage {
     pub mapped_shapes: usize,
     pub total_properties: usize,
     pub mapped_properties: usize,
-    /// Of the properties.
+    /// The share of the properties that are mapped.
     pub coverage_percent: f64,
     pub shapes: Vec<ShapeCoverage>,
 }
 
+/// The properties of one shape, split into those that are mapped and those that are not.
 #[derive(Default, Serialize)]
 pub(crate) struct ShapeCoverage {
     pub shape: String,
@@ -56,6 +58,7 @@ fn identity<'a>(map: &'a Map, property: &Property<'_>) -> Identity<'a> {
     (label.rsplit(['/', '#']).next().unwrap_or_default(), route.collect())
 }
 
+/// A percentage with one decimal.
 pub(crate) fn percent(part: usize, whole: usize) -> f64 {
     // Rounded down, so that 100 means all.
     (part * 1000).checked_div(whole).map_or(0.0, |permille| permille as f64 / 10.0)
@@ -63,17 +66,17 @@ pub(crate) fn percent(part: usize, whole: usize) -> f64 {
 
 impl Coverage {
     /// Constants and links to other shapes need no variable, and do not count.
-    pub fn new(schema: &Map, carried: &MappedProperties<'_>) -> Self {
+    pub fn new(schema: &Map, mapped: &MappedProperties<'_>) -> Self {
         let mut shapes = IndexMap::<String, ShapeCoverage>::new();
         for property in schema.properties() {
-            let is_carried = carried.0.contains(&identity(schema, &property));
-            if is_carried
-                || !schema.is_link(property.constraint) && schema.constant(property.constraint.value).is_none()
+            let is_mapped = mapped.0.contains(&identity(schema, &property));
+            if is_mapped || !schema.is_link(property.constraint) && schema.constant(property.constraint.value).is_none()
             {
                 let name = schema.shape_name(&property);
                 let shape =
                     shapes.entry(name.clone()).or_insert(ShapeCoverage { shape: name, ..ShapeCoverage::default() });
-                if is_carried { &mut shape.mapped } else { &mut shape.gaps }.push(schema.route_name(&property));
+                let list = if is_mapped { &mut shape.mapped } else { &mut shape.gaps };
+                list.push(schema.route_name(&property));
             }
         }
         let shapes: Vec<ShapeCoverage> = shapes.into_values().collect();

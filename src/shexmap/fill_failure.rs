@@ -7,25 +7,33 @@ use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, listed};
 use crate::shex::model::Constraint;
 
+/// The reason why an attempt to fill a piece failed. It is put into words only if no other attempt succeeds.
 #[derive(Clone)]
 pub(super) enum FillFailure<'a> {
+    /// A variable of the slot has no value here.
     NoValue(&'a Slot<'a>),
+    /// The constraint has neither an action nor a constant.
     NoVariable(&'a Constraint),
     /// The value fails the constraint's own checks.
     InvalidValue,
+    /// There are values for only this many uses of the piece.
     TooFew(&'a Piece<'a>, u64),
     /// A shape needs itself, and there is no further record to fill it from.
     Endless(ShapeId),
-    // These two end the run, even where the part is optional.
+
+    /// A function cannot be reversed, or its result cannot stand here. This is fatal.
     Function(&'a Constraint, String),
+    /// The limit on steps or depth is reached. This is fatal.
     TooLarge,
 }
 
 impl FillFailure<'_> {
+    /// Gives `Err` for a failure that ends the run even where the piece is optional, so that `?` passes it up.
     pub fn unless_fatal(self) -> Result<Self, Self> {
         if matches!(self, Self::Function(..) | Self::TooLarge) { Err(self) } else { Ok(self) }
     }
 
+    /// Puts the failure into words. `focus` is the node that was being converted.
     pub fn explained(&self, template: &Template<'_>, records: &Records<'_>, focus: &str) -> Diagnostic {
         let map = template.map;
         let at = |constraint: &Constraint| map.compiled.origins.place(constraint.position);
@@ -70,8 +78,8 @@ impl FillFailure<'_> {
                     .help("make the reference optional")
                     .at(map.compiled.origins.place(map.schema().get(*shape).position))
             }
-            Self::Function(constraint, fault) => {
-                failed(format!("for {}, {fault}", map.path_name(constraint))).at(at(constraint))
+            Self::Function(constraint, cause) => {
+                failed(format!("for {}, {cause}", map.path_name(constraint))).at(at(constraint))
             }
             Self::InvalidValue => failed("no alternative of the target can be filled".into()),
             Self::TooLarge => failed("the target's choices and recursion take too many steps".into())

@@ -14,6 +14,7 @@ use crate::shex::{Additions, Compiled, Reader, Schema};
 /// The base of a schema or of data that is given as text.
 pub(crate) const TEXT_BASE: &str = "http://example.org/";
 
+/// A ShEx schema with Map actions, which can serve as a source or as a target.
 pub(crate) struct Map {
     pub compiled: Compiled,
     actions: Vec<Action>,
@@ -49,7 +50,7 @@ impl Map {
         }
     }
 
-    /// It can import nothing.
+    /// Reads a map that is given as text. It can import nothing.
     pub fn of_text(name: &str, text: &str, warnings: &Warnings) -> Result<Self> {
         let opener = Opener::default();
         Self::read(opener.inline(name, text, TEXT_BASE)?, None, ReadContext { opener: &opener, warnings })
@@ -78,16 +79,18 @@ impl Map {
         self.leads_to_action[id as usize]
     }
 
+    /// Whether the constraint has an action, or its value leads to one.
     pub(super) fn is_mapped(&self, constraint: &Constraint) -> bool {
         !self.actions(constraint).is_empty() || constraint.value.is_some_and(|value| self.leads_to_action(value))
     }
 
-    /// Each once, as they are written.
+    /// The variables of all actions, each once, in the order in which they are written.
     pub fn variables(&self) -> Vec<&Variable> {
         let mut seen = HashSet::new();
         self.actions.iter().flat_map(Action::variables).filter(|variable| seen.insert(*variable)).collect()
     }
 
+    /// The constraint's predicate as ShExC writes it.
     pub(super) fn path_name(&self, constraint: &Constraint) -> String {
         let name = self.scope().abbreviate(self.compiled.terms.text(constraint.predicate));
         let name = if constraint.predicate == crate::rdf::vocab::rdf::TYPE { "a".into() } else { name };
@@ -106,7 +109,9 @@ impl Map {
 
     /// `root` and what it asks of the same node, whatever is chosen.
     pub(super) fn conjuncts(&self, root: ShapeId) -> Vec<&Expression> {
-        let (mut found, mut waiting, mut seen) = (Vec::new(), vec![root], HashSet::new());
+        let mut found = Vec::new();
+        let mut waiting = vec![root];
+        let mut seen = HashSet::new();
         while let Some(id) = waiting.pop() {
             match &self.schema().get(id).expression {
                 _ if !seen.insert(id) => {}
@@ -118,6 +123,7 @@ impl Map {
         found
     }
 
+    /// The node constraints that every value must meet.
     pub(super) fn term_checks(&self, value: Option<ShapeId>) -> Vec<&TermCheck> {
         let conjuncts = value.map(|value| self.conjuncts(value)).unwrap_or_default();
         conjuncts
@@ -135,18 +141,20 @@ impl Map {
     }
 }
 
+/// Marks the shapes that have an action, and then all expressions that refer to a marked one outside a NOT.
 fn leading_to_actions(schema: &Schema) -> Vec<bool> {
-    let (mut leads, mut referrers, mut waiting) =
-        (vec![false; schema.nodes.len()], vec![Vec::new(); schema.nodes.len()], Vec::new());
+    let mut leads = vec![false; schema.nodes.len()];
+    let mut referrers = vec![Vec::new(); schema.nodes.len()];
+    let mut waiting = Vec::new();
     for (id, node) in schema.nodes.iter().enumerate() {
         let constraints = if let Expression::Shape(shape) = &node.expression { &shape.constraints[..] } else { &[] };
         let operands = if matches!(node.expression, Expression::Not(_)) { &[] } else { node.expression.operands() };
         for referred in operands.iter().copied().chain(constraints.iter().filter_map(|constraint| constraint.value)) {
             referrers[referred as usize].push(id);
         }
-        waiting.extend(
-            constraints.iter().any(|constraint| constraint.map_actions.0 < constraint.map_actions.1).then_some(id),
-        );
+        if constraints.iter().any(|constraint| constraint.map_actions.0 < constraint.map_actions.1) {
+            waiting.push(id);
+        }
     }
     while let Some(id) = waiting.pop() {
         if !std::mem::replace(&mut leads[id], true) {

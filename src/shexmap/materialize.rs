@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::action::{self, Variable};
 use super::bindings::{Binding, Frame};
-use super::fill::{Filler, OutputTriple};
+use super::fill::{Filler, OutputTriple, from_source};
 use super::fill_failure::FillFailure;
 use super::map::Map;
-use super::records::Records;
+use super::records::{Records, ValueId};
 use super::template::Template;
 use super::view::View;
 use crate::fixpoint::{Pair, ShapeId};
@@ -25,10 +25,12 @@ pub(crate) struct Roots {
     shape: ShapeId,
 }
 
+/// How the root of each result is named.
 enum Root {
+    /// It is the focus node of the source.
     Same,
     Node(Term),
-    /// Text, and then perhaps a variable.
+    /// An IRI made of pieces, each a text that a variable may follow.
     Template(Vec<(String, Option<Variable>)>),
 }
 
@@ -53,20 +55,22 @@ impl Roots {
         Ok(Self { node, shape })
     }
 
+    /// The root for one tree, and the values that went into its IRI.
     fn of(
         &self,
         tree: &Frame,
         records: &Records<'_>,
         constants: &[Binding],
         scope: &Scope,
-    ) -> Result<(Term, Vec<usize>)> {
-        let Root::Template(pieces) = &self.node else {
-            return Ok((
-                if let Root::Node(node) = &self.node { node.clone() } else { from_source(tree.focus.clone()) },
-                Vec::new(),
-            ));
+    ) -> Result<(Term, Vec<ValueId>)> {
+        let pieces = match &self.node {
+            Root::Same => return Ok((from_source(tree.focus.clone()), Vec::new())),
+            Root::Node(node) => return Ok((node.clone(), Vec::new())),
+            Root::Template(pieces) => pieces,
         };
-        let (mut iri, mut view, mut used) = (String::new(), View::new(records), Vec::new());
+        let mut iri = String::new();
+        let mut view = View::new(records);
+        let mut used = Vec::new();
         for (use_site, (text, variable)) in pieces.iter().enumerate() {
             iri += text;
             let Some(variable) = variable else { continue };
@@ -102,6 +106,7 @@ pub(crate) fn split_association(text: &str) -> (&str, Option<&str>) {
     at.map_or((text.trim(), None), |at| (text[..at].trim(), Some(text[at + 1..].trim())))
 }
 
+/// Splits an IRI template at its `{variable}`s, and expands a prefix at its start.
 fn template(mut text: &str, scope: &Scope) -> Result<Vec<(String, Option<Variable>)>> {
     let mut pieces = Vec::new();
     while let Some((before, rest)) = text.split_once('{') {
@@ -119,17 +124,17 @@ fn template(mut text: &str, scope: &Scope) -> Result<Vec<(String, Option<Variabl
     Ok(pieces)
 }
 
-/// `IRI=TERM`. A value that is no term in Turtle's syntax is a text.
+/// Reads the `IRI=TERM` of a `--var`. A value that is no term in Turtle's syntax is a text.
 pub(crate) fn constant(text: &str, scope: &Scope) -> Result<Binding> {
     let start = if text.starts_with('<') { text.find('>').unwrap_or(0) } else { 0 };
     let at = text[start..]
         .find('=')
         .ok_or_else(|| Diagnostic::new(format!("--var {text} has no value")).help("write --var IRI=TERM"))?;
-    let (name, value) = (&text[..start + at], &text[start + at + 1..]);
-    let variable = action::variable(
-        &if name.contains("://") && start == 0 { format!("<{name}>") } else { name.to_owned() },
-        scope,
-    )?;
+    let name = &text[..start + at];
+    let value = &text[start + at + 1..];
+    let is_bare_iri = name.contains("://") && start == 0;
+    let name = if is_bare_iri { format!("<{name}>") } else { name.to_owned() };
+    let variable = action::variable(&name, scope)?;
     let mut lexer = crate::rdf::lexer::Lexer::new("--var", value, scope.clone());
     Ok(match lexer.term().and_then(|term| lexer.expect_end().map(|()| term)) {
         Ok(value) => Binding { variable, value, is_untyped: false },
@@ -138,21 +143,63 @@ pub(crate) fn constant(text: &str, scope: &Scope) -> Result<Binding> {
     })
 }
 
-/// The source's blank nodes get labels that no new one has.
-pub(super) fn from_source(term: Term) -> Term {
-    match term {
-        Term::BlankNode(blank) => BlankNode::new_unchecked(format!("s{}", blank.as_str())).into(),
-        other => other,
-    }
-}
-
-struct Filled<'a> {
+/// What one tree of bindings became.
+struct FilledTree<'a> {
     root: Term,
     triples: Vec<OutputTriple>,
     unused: Vec<&'a Binding>,
 }
 
-/// The graph, and its faults against the target. With any, it is not to be written.
+/// The values of one variable that the target has no place for.
+struct UnusedValues<'a> {
+    count: usize,
+    first: &'a Term,
+}
+
+impl UnusedValues<'_> {
+    fn not_carried_over(&self, variable: &str, nodes: &Scope) -> Skipped {
+        let first = crate::input::shortened(&turtle_term(self.first.as_ref(), &nodes.prefixes), 80).into_owned();
+        let what = format!("{} of {}, such as {first}", counted(self.count, "value"), nodes.abbreviate(variable));
+        Skipped::new(
+            what,
+            "the target has no place for some values",
+            "widen the target's cardinalities, or map the variable there",
+        )
+    }
+}
+
+/// Fills the target from one tree. `number` is its place among the trees.
+fn fill_tree<'a>(
+    template: &Template<'_>,
+    roots: &Roots,
+    constants: &[Binding],
+    nodes: &Scope,
+    terms: &mut Dictionary,
+    number: usize,
+    tree: &'a Frame,
+) -> Result<FilledTree<'a>> {
+    let records = Records::of(tree);
+    let (root, used_in_root) = roots.of(tree, &records, constants, nodes)?;
+    let mut filler = Filler::new(template, &records, constants, Some(terms), number);
+    let mut outcome = filler.node(roots.shape, &root);
+    if matches!(outcome, Err(FillFailure::InvalidValue)) {
+        // A required value that does not fit is put in all the same, so that the report can say what is wrong with it.
+        filler = Filler::new(template, &records, constants, None, number);
+        outcome = filler.node(roots.shape, &root);
+    }
+    if let Err(failure) = outcome {
+        return Err(failure.explained(template, &records, &turtle_term(tree.focus.as_ref(), &nodes.prefixes)));
+    }
+    let mut is_used = vec![false; records.values.len()];
+    for value in filler.used.into_iter().flatten().chain(used_in_root) {
+        is_used[value] = true;
+    }
+    let unused =
+        records.values.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|(binding, _)| *binding).collect();
+    Ok(FilledTree { root, triples: filler.triples, unused })
+}
+
+/// Builds the graph and validates it against the target. If there are faults, the graph must not be written.
 pub(crate) fn materialize(
     target: &Map,
     trees: &[Frame],
@@ -166,61 +213,35 @@ pub(crate) fn materialize(
             .help("leave the node out to keep their IRIs, or give a template: --target-map '<http://example.org/{ex:id}>@<Shape>'"));
     }
     let template = Template::new(target);
-    let fill = |terms: &mut Dictionary, (number, tree): (usize, _)| {
-        let records = Records::of(tree);
-        let (root, in_root) = roots.of(tree, &records, constants, nodes)?;
-        let run = |terms: Option<&mut Dictionary>| {
-            let mut filler = Filler::new(&template, &records, constants, terms, number);
-            match filler.node(roots.shape, &root) {
-                Ok(()) => Ok((filler.triples, filler.used)),
-                Err(failure) => Err((
-                    matches!(failure, FillFailure::InvalidValue),
-                    failure.explained(&template, &records, &turtle_term(tree.focus.as_ref(), &nodes.prefixes)),
-                )),
-            }
-        };
-        // A required value that does not fit is put in all the same, so that the report can say what is wrong with it.
-        let (triples, used) = run(Some(terms))
-            .or_else(|(is_unfit, error)| if is_unfit { run(None) } else { Err((false, error)) })
-            .map_err(|(_, error)| error)?;
-        let mut is_used = vec![false; records.values.len()];
-        used.into_iter().flatten().chain(in_root).for_each(|value| is_used[value] = true);
-        let unused =
-            records.values.iter().zip(is_used).filter(|(_, is_used)| !is_used).map(|(binding, _)| *binding).collect();
-        Ok(Filled { root, triples, unused })
-    };
-    let filled: Vec<Result<Filled<'_>>> =
+    let fill =
+        |terms: &mut Dictionary, (number, tree)| fill_tree(&template, roots, constants, nodes, terms, number, tree);
+    let filled: Vec<Result<FilledTree<'_>>> =
         trees.par_iter().enumerate().with_min_len(256).map_init(|| target.compiled.terms.clone(), fill).collect();
-    let (mut builder, mut targets, mut unused) =
-        (GraphBuilder::over(target.compiled.terms.clone()), Vec::new(), IndexMap::<&str, (usize, &Term)>::new());
-    for filled in filled {
-        let Filled { root, triples, unused: left } = filled?;
-        targets.push(Target {
-            pair: Pair { node: builder.terms.intern_term(root.as_ref()), shape: roots.shape },
-            position: Position::UNKNOWN,
-        });
-        for (subject, predicate, object) in triples {
-            let [subject, object] = [subject, object].map(|term| builder.terms.intern_term(term.as_ref()));
-            builder.link(subject, predicate, object);
+
+    let mut builder = GraphBuilder::over(target.compiled.terms.clone());
+    let mut targets = Vec::new();
+    let mut unused = IndexMap::<&str, UnusedValues<'_>>::new();
+    for tree in filled {
+        let tree = tree?;
+        let root = builder.terms.intern_term(tree.root.as_ref());
+        targets.push(Target { pair: Pair { node: root, shape: roots.shape }, position: Position::UNKNOWN });
+        for triple in tree.triples {
+            let subject = builder.terms.intern_term(triple.subject.as_ref());
+            let object = builder.terms.intern_term(triple.object.as_ref());
+            builder.link(subject, triple.predicate, object);
         }
-        left.into_iter().for_each(|binding| unused.entry(&binding.variable).or_insert((0, &binding.value)).0 += 1);
+        for binding in tree.unused {
+            unused.entry(&binding.variable).or_insert(UnusedValues { count: 0, first: &binding.value }).count += 1;
+        }
     }
-    for (variable, (count, first)) in unused {
-        let first = crate::input::shortened(&turtle_term(first.as_ref(), &nodes.prefixes), 80).into_owned();
-        let what = format!("{} of {}, such as {first}", counted(count, "value"), nodes.abbreviate(variable));
-        warnings.skip(Skipped::new(
-            what,
-            "the target has no place for some values",
-            "widen the target's cardinalities, or map the variable there",
-        ));
+    for (variable, values) in unused {
+        warnings.skip(values.not_carried_over(variable, nodes));
     }
+
     let is_of_use = |(_, namespace): &(&str, &str)| !namespace.starts_with(crate::shex::MAP_EXTENSION);
     let mut graph = builder.finish(target.scope().prefixes.iter().filter(is_of_use).collect::<Prefixes>());
     graph.origins = target.compiled.origins.clone();
-    let results = report::run(
-        &Validator::new(target.schema(), Names { graph: &graph, prefixes: &graph.prefixes }),
-        &targets,
-        Policy::default(),
-    )?;
+    let validator = Validator::new(target.schema(), Names { graph: &graph, prefixes: &graph.prefixes });
+    let results = report::run(&validator, &targets, Policy::default())?;
     Ok((graph, results))
 }

@@ -1,4 +1,9 @@
-//! ShExMap: one schema binds variables in the data, and another is filled from them.
+//! ShExMap: a source schema binds variables in the data, and a target schema is filled from them.
+//!
+//! `map` reads a schema with its `%Map:{ … %}` actions. `bind` matches the data against the source and gives a tree
+//! of `bindings` for each focus node. `materialize` turns each tree into triples, by `fill`, and validates them
+//! against the target. `conversion` is the way in to both halves. `comparison` and `coverage` look at maps without
+//! any data.
 
 mod action;
 mod bind;

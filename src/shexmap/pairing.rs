@@ -4,6 +4,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::input::{Input, Result, json};
 
+/// A source map and a target map that belong together.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Pairing {
@@ -25,6 +26,7 @@ pub(crate) struct Pairing {
     pub target_map: Side,
 }
 
+/// One map of a pairing, with its sample data.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct Side {
@@ -38,7 +40,7 @@ pub(crate) struct Side {
     pub focus_iri: String,
 }
 
-/// `null` is as good as absent.
+/// Reads `null` as if the key were absent.
 fn or_default<'de, T: Deserialize<'de> + Default, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
     Option::deserialize(deserializer).map(Option::unwrap_or_default)
 }
@@ -46,7 +48,8 @@ fn or_default<'de, T: Deserialize<'de> + Default, D: Deserializer<'de>>(deserial
 impl Pairing {
     pub fn read(input: Input) -> Result<Self> {
         input.expect_text("a pairing")?;
-        let (name, text) = (input.name.clone(), input.into_text()?);
+        let name = input.name.clone();
+        let text = input.into_text()?;
         json::parse(&name, &text, 64)?;
         json::typed(&name, &text)
             .map_err(|error| error.help("a pairing has sourceMap and targetMap, each with the schema as its content"))

@@ -6,20 +6,22 @@ use crate::fixpoint::ShapeId;
 use crate::rdf::{NodeKind, TermCheck};
 use crate::shex::model::{Constraint, Expression, body_of};
 
+/// A triple constraint, with the way to it from its declaration.
 pub(super) struct Property<'a> {
     /// The declaration, or `None` for the start shape.
     pub declaration: Option<usize>,
     /// The constraints that lead through inline shapes to this one, which is the last.
     pub route: Vec<&'a Constraint>,
     pub constraint: &'a Constraint,
-    /// Its declaration cannot be filled without it.
+    /// Whether its declaration cannot be filled without it.
     pub is_required: bool,
 }
 
 impl Map {
-    /// Inherited properties count once, where they are written.
+    /// All properties of the schema. An inherited one counts once, where it is written.
     pub(super) fn properties(&self) -> Vec<Property<'_>> {
-        let (schema, mut found) = (self.schema(), Vec::new());
+        let schema = self.schema();
+        let mut found = Vec::new();
         for root in (0..schema.declarations.len()).map(body_of).chain(schema.start) {
             self.collect_properties(root, &[], true, &mut found);
         }
@@ -37,7 +39,9 @@ impl Map {
         match &node.expression {
             Expression::All(operands) | Expression::Any(operands) => {
                 let is_required = is_required && matches!(node.expression, Expression::All(_));
-                operands.iter().for_each(|operand| self.collect_properties(*operand, route, is_required, found));
+                for operand in operands {
+                    self.collect_properties(*operand, route, is_required, found);
+                }
             }
             Expression::Shape(shape) => {
                 for (index, constraint) in
@@ -53,7 +57,9 @@ impl Map {
                         constraint,
                         is_required,
                     });
-                    constraint.value.inspect(|value| self.collect_properties(*value, &route, is_required, found));
+                    if let Some(value) = constraint.value {
+                        self.collect_properties(value, &route, is_required, found);
+                    }
                 }
             }
             _ => {}
@@ -64,6 +70,7 @@ impl Map {
         self.schema().name(property.constraint.owner)
     }
 
+    /// The predicates that lead to the property, as a path such as `:name/:given`.
     pub(super) fn route_name(&self, property: &Property<'_>) -> String {
         property.route.iter().map(|constraint| self.path_name(constraint)).collect::<Vec<_>>().join("/")
     }
@@ -77,15 +84,16 @@ impl Map {
 
     /// The datatype's IRI or the node kind of the values that the action binds. A function's texts have none.
     pub(super) fn value_type(&self, constraint: &Constraint, action: &Action) -> Option<String> {
+        if !matches!(action, Action::Variable(_)) {
+            return None;
+        }
         let terms = &self.compiled.terms;
-        self.term_checks(constraint.value).into_iter().filter(|_| matches!(action, Action::Variable(_))).find_map(
-            |check| match check {
-                TermCheck::Datatype(datatype) => Some(terms.text(*datatype).to_owned()),
-                TermCheck::NodeKind(NodeKind::Iri) => Some("IRI".into()),
-                TermCheck::NodeKind(NodeKind::Literal) => Some("LITERAL".into()),
-                TermCheck::NodeKind(NodeKind::BlankNode) => Some("BNODE".into()),
-                _ => None,
-            },
-        )
+        self.term_checks(constraint.value).into_iter().find_map(|check| match check {
+            TermCheck::Datatype(datatype) => Some(terms.text(*datatype).to_owned()),
+            TermCheck::NodeKind(NodeKind::Iri) => Some("IRI".into()),
+            TermCheck::NodeKind(NodeKind::Literal) => Some("LITERAL".into()),
+            TermCheck::NodeKind(NodeKind::BlankNode) => Some("BNODE".into()),
+            _ => None,
+        })
     }
 }

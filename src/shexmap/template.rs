@@ -1,4 +1,4 @@
-//! The target schema as something to fill.
+//! The target schema, rearranged into the pieces that filling goes through.
 
 use hashbrown::HashSet;
 
@@ -9,12 +9,14 @@ use crate::rdf::{TermCheck, TermId};
 use crate::shex::model::{Constraint, Expression, Shape};
 use crate::shex::{Part, Span, TermKind};
 
+/// The pieces of each shape of the target.
 pub(super) struct Template<'a> {
     pub map: &'a Map,
-    /// For each expression of the schema; empty for those that are not shapes.
+    /// Indexed by `ShapeId`, and empty for expressions that are not shapes.
     pub shapes: Vec<Vec<Piece<'a>>>,
 }
 
+/// A triple expression of the target, with its cardinality.
 pub(super) struct Piece<'a> {
     pub kind: PieceKind<'a>,
     pub count: Span,
@@ -22,16 +24,25 @@ pub(super) struct Piece<'a> {
     pub levels: Vec<Vec<&'a str>>,
 }
 
+/// A triple constraint, or a group: a OneOf if `is_choice`, and else an EachOf.
 pub(super) enum PieceKind<'a> {
     Triple(Slot<'a>),
     Group { is_choice: bool, members: Vec<Piece<'a>> },
 }
 
+/// A triple constraint, with all that can give it a value.
 pub(super) struct Slot<'a> {
     pub constraint: &'a Constraint,
     pub actions: &'a [Action],
     pub checks: Vec<&'a TermCheck>,
+    /// The only member of its value set.
     pub constant: Option<TermId>,
+}
+
+impl Piece<'_> {
+    pub fn has_variables(&self) -> bool {
+        self.levels.iter().any(|level| !level.is_empty())
+    }
 }
 
 impl<'a> Template<'a> {
@@ -43,40 +54,58 @@ impl<'a> Template<'a> {
             Self { map, shapes: map.schema().nodes.iter().map(|node| pieces(&node.expression)).collect() };
         let mut levelled: Vec<Vec<Piece<'a>>> =
             map.schema().nodes.iter().map(|node| pieces(&node.expression)).collect();
-        levelled.iter_mut().flatten().for_each(|piece| template.add_levels(piece));
+        for piece in levelled.iter_mut().flatten() {
+            template.add_levels(piece);
+        }
         template.shapes = levelled;
         template
     }
 
+    /// Sets [`Piece::levels`] of the piece and its members, by a walk that goes one repeat deeper in each round.
     fn add_levels(&self, piece: &mut Piece<'a>) {
         if let PieceKind::Group { members, .. } = &mut piece.kind {
-            members.iter_mut().for_each(|member| self.add_levels(member));
+            for member in members {
+                self.add_levels(member);
+            }
         }
-        let (mut levels, mut seen, mut level) = (Vec::new(), HashSet::<ShapeId>::new(), vec![&*piece]);
-        while !level.is_empty() {
-            let (mut variables, mut waiting) = (Vec::new(), std::mem::take(&mut level));
+        let mut levels = Vec::new();
+        let mut seen = HashSet::new();
+        let mut next_level = vec![&*piece];
+        while !next_level.is_empty() {
+            let mut variables = Vec::new();
+            let mut waiting = std::mem::take(&mut next_level);
             while let Some(piece) = waiting.pop() {
-                let mut inner: Vec<&Piece<'a>> = Vec::new();
-                match &piece.kind {
-                    PieceKind::Group { members, .. } => inner.extend(members),
+                let nested = match &piece.kind {
+                    PieceKind::Group { members, .. } => members.iter().collect(),
                     PieceKind::Triple(slot) => {
                         variables.extend(slot.actions.iter().flat_map(Action::variables).map(|variable| &**variable));
-                        let mut values = Vec::from_iter(slot.constraint.value);
-                        while let Some(id) = values.pop() {
-                            if self.map.leads_to_action(id) && seen.insert(id) {
-                                values.extend(self.map.schema().get(id).expression.operands());
-                                inner.extend(&self.shapes[id as usize]);
-                            }
-                        }
+                        self.pieces_of_value(slot, &mut seen)
+                    }
+                };
+                for inner in nested {
+                    if inner.count.most > 1 {
+                        next_level.push(inner);
+                    } else {
+                        waiting.push(inner);
                     }
                 }
-                inner
-                    .into_iter()
-                    .for_each(|piece| if piece.count.most > 1 { level.push(piece) } else { waiting.push(piece) });
             }
             levels.push(variables);
         }
         piece.levels = levels;
+    }
+
+    /// The pieces of those shapes of the slot's value that lead to an action and have not been `seen`.
+    fn pieces_of_value(&self, slot: &Slot<'a>, seen: &mut HashSet<ShapeId>) -> Vec<&Piece<'a>> {
+        let mut pieces = Vec::new();
+        let mut waiting = Vec::from_iter(slot.constraint.value);
+        while let Some(id) = waiting.pop() {
+            if self.map.leads_to_action(id) && seen.insert(id) {
+                waiting.extend(self.map.schema().get(id).expression.operands());
+                pieces.extend(&self.shapes[id as usize]);
+            }
+        }
+        pieces
     }
 }
 
@@ -89,29 +118,23 @@ fn slot<'a>(map: &'a Map, constraint: &'a Constraint) -> PieceKind<'a> {
     })
 }
 
-/// As they are written, except that repeats come last: they keep to the records that single values were taken from.
+/// A shape's pieces as they are written, except that repeats come last, so that they keep to the records that single
+/// values were taken from.
 fn pieces<'a>(map: &'a Map, shape: &'a Shape) -> Vec<Piece<'a>> {
-    let lone =
-        shape.outgoing.iter().chain(&shape.incoming).filter(|arcs| arcs.part.is_none()).map(|arcs| arcs.constraints[0]);
-    let mut pieces: Vec<(usize, Piece<'a>)> = lone
-        .map(|at| {
-            (
-                at,
-                Piece {
-                    kind: slot(map, &shape.constraints[at]),
-                    count: shape.constraints[at].count,
-                    levels: Vec::new(),
-                },
-            )
-        })
-        .collect();
+    let arcs_outside_groups = shape.outgoing.iter().chain(&shape.incoming).filter(|arcs| arcs.part.is_none());
+    // Each piece comes with the index of its first constraint.
+    let mut pieces: Vec<(usize, Piece<'a>)> = Vec::new();
+    for arcs in arcs_outside_groups {
+        let at = arcs.constraints[0];
+        let constraint = &shape.constraints[at];
+        pieces.push((at, Piece { kind: slot(map, constraint), count: constraint.count, levels: Vec::new() }));
+    }
     for part in &shape.parts {
         let Some(TermKind::Group { members, .. }) = part.terms.last().map(|whole| &whole.kind) else { continue };
-        pieces.extend(
-            members
-                .iter()
-                .map(|at| (part.constraints_under(*at).first().copied().unwrap_or(0), piece(map, shape, part, *at))),
-        );
+        for at in members {
+            let first = part.constraints_under(*at).first().copied().unwrap_or(0);
+            pieces.push((first, piece(map, shape, part, *at)));
+        }
     }
     pieces.sort_by_key(|(first, piece)| (piece.count.most > 1, *first));
     pieces.into_iter().map(|(_, piece)| piece).collect()

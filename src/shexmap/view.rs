@@ -2,15 +2,18 @@
 
 use super::records::{FamilyId, RecordId, Records, ValueId};
 
-/// A member that was chosen because a single value was needed from its family.
+/// A member that was chosen because a single value was needed from its family. Later look-ups keep to it.
 #[derive(Clone, Copy)]
 pub(super) struct Pin {
     family: FamilyId,
+    /// The member's place in the family.
     place: usize,
-    /// What needed it. If that asks again, it is a shape in its second use, and gets the next member.
+    /// Identifies the action that asked. If the same one asks again, its shape is being filled a second time, and it
+    /// gets the next member.
     use_site: usize,
 }
 
+/// The point that filling has reached in the records, which decides what value each variable has.
 pub(super) struct View<'a> {
     records: &'a Records<'a>,
     /// The root, and the records that the enclosing repeats are at, each after its parent.
@@ -23,6 +26,7 @@ impl<'a> View<'a> {
         Self { records, entered: vec![0], pins: Vec::new() }
     }
 
+    /// Enters the record, and those of its ancestors that are not entered yet.
     pub fn enter(&mut self, record: RecordId) {
         let start = self.entered.len();
         let new: Vec<RecordId> =
@@ -44,8 +48,11 @@ impl<'a> View<'a> {
         })
     }
 
+    /// The value of the innermost entered record that has the variable, or else one from a family beside those
+    /// records.
     pub fn look_up(&mut self, variable: &str, use_site: usize) -> Option<ValueId> {
-        let (records, innermost) = (self.records, *self.entered.last()?);
+        let records = self.records;
+        let innermost = *self.entered.last()?;
         for (depth, record) in self.entered.iter().enumerate().rev() {
             let Some(value) = records.records[*record].value(variable) else { continue };
             // In a recursive shape, a record that lacks a value does not take that of the record around it.
@@ -66,12 +73,15 @@ impl<'a> View<'a> {
         self.records.records[family.parent].values.iter().any(|(name, _)| family.holders(name).is_some())
     }
 
-    /// Choosing among several members is allowed within the current record. Outside it, that would make up a pairing.
+    /// Takes a value from a member of the family, and pins that member. `may_choose` allows a choice among several
+    /// members. That is right only within the current record: elsewhere it would put unrelated values together.
     fn look_into(&mut self, id: FamilyId, variable: &str, use_site: usize, may_choose: bool) -> Option<ValueId> {
-        let (records, family) = (self.records, &self.records.families[id]);
-        let (first, holders) = family.holders(variable)?;
+        let records = self.records;
+        let family = &records.families[id];
+        let holders = family.holders(variable)?;
         let place = match self.pins.iter().rfind(|pin| pin.family == id) {
-            None => Some(first).filter(|_| holders == 1 || may_choose)?,
+            None if holders.count == 1 || may_choose => holders.first,
+            None => return None,
             Some(Pin { place, .. })
                 if self.pins.iter().any(|pin| (pin.family, pin.place, pin.use_site) == (id, *place, use_site))
                     && may_choose =>
@@ -112,15 +122,18 @@ impl<'a> View<'a> {
         Vec::new()
     }
 
+    /// The lowest records in or below the family that have any of the `wanted` variables.
     fn deepest(&self, id: FamilyId, wanted: &[&str]) -> Vec<RecordId> {
-        let (family, mut found) = (&self.records.families[id], Vec::new());
+        let family = &self.records.families[id];
+        let mut found = Vec::new();
         let members = match self.pins.iter().rfind(|pin| pin.family == id) {
             _ if !wanted.iter().any(|name| family.holders(name).is_some()) => &[],
             Some(pin) => &family.members[pin.place..=pin.place],
             None => &family.members[..],
         };
         for member in members {
-            let (record, before) = (&self.records.records[*member], found.len());
+            let record = &self.records.records[*member];
+            let before = found.len();
             for inner in record.families.iter().filter(|inner| !self.is_shadowing(**inner)) {
                 found.extend(self.deepest(*inner, wanted));
             }
