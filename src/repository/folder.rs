@@ -7,8 +7,10 @@ use std::path::PathBuf;
 use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, Term, TermRef, Triple};
 
+use super::error::RepositoryError;
+use super::model::Kind;
+use super::store::Repository;
 use super::vocabulary::{prefixes, resource, term};
-use super::{Kind, Repository, RepositoryError};
 use crate::input::{Diagnostic, Input, Location, Opener, Place, Result, Warnings};
 use crate::rdf::read::{Loader, ReadContext, ReadOptions};
 use crate::rdf::write::{GraphBuilder, turtle_term};

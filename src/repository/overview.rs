@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Kind, Repository, RepositoryError, Version};
+use super::error::RepositoryError;
+use super::model::{Kind, Version};
+use super::store::Repository;
 use crate::input::{Result, Warnings};
 use crate::rdf::local_name;
 use crate::shexmap::{Coverage, Map, MappedProperties, percent};

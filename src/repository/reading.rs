@@ -1,162 +1,18 @@
-//! Maps and pairings, and how they are read from the triples.
+//! Finds maps and pairings in the triples, and reads their versions.
 
 use oxrdf::vocab::rdf;
-use oxrdf::{NamedNode, NamedOrBlankNodeRef, Term, TermRef};
-use serde::{Deserialize, Serialize};
+use oxrdf::{NamedNode, NamedOrBlankNodeRef};
 
-use super::vocabulary::{RESOURCES, resource, term};
-use super::{Repository, RepositoryError};
+use super::error::RepositoryError;
+use super::model::{Fields, Kind, Version};
+use super::store::Repository;
+use super::vocabulary::{RESOURCES, term};
 use crate::input::{Diagnostic, listed};
-use crate::named::{Named, named_enum};
+use crate::named::Named;
 use crate::rdf::text_of;
 use crate::shexmap::{Pairing, Side};
 
-named_enum! {
-    #[derive(Serialize)]
-    #[serde(rename_all = "lowercase")]
-    Kind { Map = "map", Pairing = "pairing", }
-}
-
-/// The terms that differ between the two kinds.
-pub(super) struct KindTerms {
-    pub class: &'static str,
-    pub version_class: &'static str,
-    pub has_version: &'static str,
-    pub current_version: &'static str,
-    pub version_folder: &'static str,
-}
-
-impl Kind {
-    pub(super) fn terms(self) -> KindTerms {
-        let [class, version_class, has_version, current_version, version_folder] = match self {
-            Self::Map => ["ShExMap", "ShExMapVersion", "hasVersion", "currentVersion", "version"],
-            Self::Pairing => [
-                "ShExMapPairing",
-                "ShExMapPairingVersion",
-                "hasPairingVersion",
-                "currentPairingVersion",
-                "pairing-version",
-            ],
-        };
-        KindTerms { class, version_class, has_version, current_version, version_folder }
-    }
-
-    pub(super) fn node(self, id: &str) -> NamedNode {
-        resource(&format!("{}/{id}", self.name()))
-    }
-}
-
-/// What a save can set. In a change, `None` keeps the old value and an empty text removes it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Fields {
-    pub title: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub description: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub author: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub license: Option<String>,
-    /// The author's own label, such as 1.0.0.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub version: Option<String>,
-    pub tags: Option<Vec<String>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub content: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub sample_turtle_data: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub focus_iri: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub source_map_id: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub source_map_version: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub source_focus_iri: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub target_map_id: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub target_map_version: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub target_focus_iri: Option<String>,
-}
-
-impl Fields {
-    /// Those that are stored as they are, each with its predicate.
-    pub(super) fn texts(&mut self) -> [(&'static str, &mut Option<String>); 8] {
-        [
-            ("dct:title", &mut self.title),
-            ("dct:description", &mut self.description),
-            ("dct:license", &mut self.license),
-            ("schema:version", &mut self.version),
-            ("sampleTurtleData", &mut self.sample_turtle_data),
-            ("focusIri", &mut self.focus_iri),
-            ("sourceFocusIri", &mut self.source_focus_iri),
-            ("targetFocusIri", &mut self.target_focus_iri),
-        ]
-    }
-
-    /// A pairing's two maps, each with its predicate, its id and its version.
-    pub(super) fn sides(&mut self) -> [(&'static str, &mut Option<String>, &mut Option<u64>); 2] {
-        [
-            ("sourceMap", &mut self.source_map_id, &mut self.source_map_version),
-            ("targetMap", &mut self.target_map_id, &mut self.target_map_version),
-        ]
-    }
-}
-
-/// One version of a map or a pairing.
-#[derive(Clone, Debug, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub(crate) struct Version {
-    pub id: String,
-    pub kind: Kind,
-    /// 0 for what was restored without versions.
-    pub version_number: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub commit_message: Option<String>,
-    pub created_at: String,
-    pub modified_at: String,
-    #[serde(flatten)]
-    pub fields: Fields,
-}
-
 impl Repository {
-    /// In order.
-    pub(super) fn texts(&self, node: &NamedNode, predicate: &str) -> Vec<String> {
-        let mut texts: Vec<String> = self
-            .triples
-            .objects_for_subject_predicate(node, &term(predicate))
-            .filter_map(text_of)
-            .map(String::from)
-            .collect();
-        texts.sort_unstable();
-        texts
-    }
-
-    pub(super) fn text(&self, node: &NamedNode, predicate: &str) -> Option<String> {
-        self.texts(node, predicate).pop()
-    }
-
-    fn link(&self, node: &NamedNode, predicate: &str) -> Option<NamedNode> {
-        NamedNode::new(self.text(node, predicate)?).ok()
-    }
-
-    fn number(&self, version: &NamedNode) -> Option<u64> {
-        self.text(version, "versionNumber")?.parse().ok()
-    }
-
-    /// Replaces the predicate's values.
-    pub(super) fn set(&mut self, node: &NamedNode, predicate: &str, values: impl IntoIterator<Item = impl Into<Term>>) {
-        let (predicate, triple) = (term(predicate), |predicate: &NamedNode, value: Term| {
-            oxrdf::Triple::new(node.clone(), predicate.clone(), value)
-        });
-        let old: Vec<Term> =
-            self.triples.objects_for_subject_predicate(node, &predicate).map(TermRef::into_owned).collect();
-        old.into_iter().for_each(|value| _ = self.triples.remove(&triple(&predicate, value)));
-        values.into_iter().for_each(|value| _ = self.triples.insert(&triple(&predicate, value.into())));
-    }
-
     /// In order.
     pub fn ids(&self, kind: Kind) -> Vec<String> {
         let id = |node: NamedOrBlankNodeRef<'_>| Some(text_of(node)?.strip_prefix(kind.node("").as_str())?.to_owned());

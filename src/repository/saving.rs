@@ -6,8 +6,10 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term, Triple};
 use serde::Deserialize;
 
+use super::error::RepositoryError;
+use super::model::{Fields, Kind, Version};
+use super::store::Repository;
 use super::vocabulary::{resource, term};
-use super::{Fields, Kind, Repository, RepositoryError, Version};
 use crate::input::{Diagnostic, Result, Warnings, percent_encoded};
 use crate::named::Named;
 use crate::rdf::xsd::Datatype;

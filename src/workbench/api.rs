@@ -11,7 +11,8 @@ use axum::routing::get;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{HttpError, HttpResult, ServerState, State, reply};
+use super::response::{HttpError, HttpResult, reply};
+use super::server::{ServerState, State};
 use crate::input::nearest;
 use crate::repository::{Change, Kind, Repository, RepositoryError, Search};
 

@@ -2,12 +2,10 @@
 
 use std::net::IpAddr;
 
-use axum::extract::Request;
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
-use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 
-use super::{HttpError, State};
+use super::response::HttpError;
 
 const SAFETY_HEADERS: [(&str, &str); 5] = [
     (
@@ -49,7 +47,7 @@ impl Guard {
         }
     }
 
-    fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<(), HttpError> {
+    pub(super) fn admit(&self, method: &Method, path: &str, headers: &HeaderMap) -> Result<(), HttpError> {
         let header = |name: &str| headers.get(name).map(|value| value.to_str().unwrap_or_default());
         let host = header("host").filter(|host| self.is_own(host));
         let host = host.ok_or_else(|| {
@@ -75,15 +73,12 @@ impl Guard {
     }
 }
 
-pub(super) async fn screen(shared: State, request: Request, next: Next) -> Response {
-    let mut response = match shared.server.guard.admit(request.method(), request.uri().path(), request.headers()) {
-        Ok(()) => next.run(request).await,
-        Err(failure) => failure.into_response(),
-    };
-    let challenge = (response.status() == StatusCode::UNAUTHORIZED).then_some(("www-authenticate", "Bearer"));
-    SAFETY_HEADERS
-        .into_iter()
-        .chain(challenge)
-        .for_each(|(name, value)| _ = response.headers_mut().insert(name, HeaderValue::from_static(value)));
-    response
+/// Adds the headers that every response has, and the challenge that a 401 needs.
+pub(super) fn add_safety_headers(response: &mut Response) {
+    for (name, value) in SAFETY_HEADERS {
+        response.headers_mut().insert(name, HeaderValue::from_static(value));
+    }
+    if response.status() == StatusCode::UNAUTHORIZED {
+        response.headers_mut().insert("www-authenticate", HeaderValue::from_static("Bearer"));
+    }
 }

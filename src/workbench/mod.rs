@@ -4,31 +4,30 @@ mod api;
 mod guard;
 mod openapi;
 mod preview;
+mod response;
+mod server;
 mod sparql;
 
 use std::io;
 use std::net::TcpListener;
-use std::process::Command;
 use std::sync::Arc;
-use std::time::Duration;
 
-use axum::extract::DefaultBodyLimit;
+use axum::extract::{DefaultBodyLimit, Request};
 use axum::http::{StatusCode, header};
+use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
 pub(crate) use guard::Guard;
-use serde_json::{Value, json};
-use tokio::sync::Semaphore;
+use response::{HttpError, reply};
+use serde_json::json;
+pub(crate) use server::Server;
+use server::{ServerState, State};
 
-use crate::input::Diagnostic;
 use crate::input::pipeline::STACK_SIZE;
-use crate::repository::{Folder, Kind, RepositoryError};
+use crate::repository::Kind;
 
 const LARGEST_BODY: usize = 8 << 20;
-/// Requests that compute at once. The others wait.
-const WORKERS: usize = 8;
-
 const PAGE: [(&str, &str, &str); 7] = [
     ("/", "text/html", include_str!("page/index.html")),
     ("/style.css", "text/css", include_str!("page/style.css")),
@@ -39,67 +38,10 @@ const PAGE: [(&str, &str, &str); 7] = [
     ("/variables.js", "text/javascript", include_str!("page/variables.js")),
 ];
 
-/// Gives a process that reads a query on stdin and answers in the named format. It can be killed; a thread cannot.
-type QueryCommand = Box<dyn Fn(&str) -> io::Result<Command> + Send + Sync>;
-
-pub(crate) struct Server {
-    pub folder: Folder,
-    pub guard: Guard,
-    pub time_limit: Duration,
-    pub query_command: QueryCommand,
-}
-
-struct ServerState {
-    server: Server,
-    workers: Arc<Semaphore>,
-}
-
-type State = axum::extract::State<Arc<ServerState>>;
-
-struct HttpError(StatusCode, Diagnostic);
-type HttpResult = Result<Response, HttpError>;
-
-impl HttpError {
-    fn new(status: StatusCode, message: impl Into<String>) -> Self {
-        Self(status, Diagnostic::new(message))
-    }
-}
-
-impl From<RepositoryError> for HttpError {
-    fn from(refusal: RepositoryError) -> Self {
-        let status = match refusal {
-            RepositoryError::NotFound(_) => StatusCode::NOT_FOUND,
-            RepositoryError::Conflict(_) => StatusCode::CONFLICT,
-            RepositoryError::Invalid(_) => StatusCode::BAD_REQUEST,
-            RepositoryError::Storage(_) => StatusCode::INTERNAL_SERVER_ERROR,
-        };
-        Self(status, refusal.into())
-    }
-}
-
-impl IntoResponse for HttpError {
-    fn into_response(self) -> Response {
-        reply(self.0, &json!({ "error": self.1.with_help_inline() }))
-    }
-}
-
-fn reply(status: StatusCode, body: &Value) -> Response {
-    (status, [(header::CONTENT_TYPE, "application/json")], body.to_string()).into_response()
-}
-
-impl ServerState {
-    /// Runs `work` where it may block.
-    async fn run(self: Arc<Self>, work: impl FnOnce(&Server) -> HttpResult + Send + 'static) -> HttpResult {
-        let permit = self.workers.clone().acquire_owned().await;
-        let task = tokio::task::spawn_blocking(move || (work(&self.server), permit).0);
-        task.await.unwrap_or_else(|_| Err(HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")))
-    }
-}
-
 impl Server {
     /// Returns only if it fails.
     pub fn serve(self, listener: TcpListener) -> io::Result<()> {
-        let shared = Arc::new(ServerState { server: self, workers: Arc::new(Semaphore::new(WORKERS)) });
+        let shared = Arc::new(ServerState::new(self));
         let api = Router::new()
             .route(
                 "/health",
@@ -125,7 +67,7 @@ impl Server {
                 HttpError::new(StatusCode::NOT_FOUND, "there is nothing here; /api/v1/openapi.json lists the routes")
             })
             .layer(DefaultBodyLimit::max(LARGEST_BODY))
-            .layer(middleware::from_fn_with_state(shared.clone(), guard::screen))
+            .layer(middleware::from_fn_with_state(shared.clone(), screen))
             .with_state(shared);
         // Requests run outside the command's own pool, and need as deep a stack.
         rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build_global().map_err(io::Error::other)?;
@@ -137,4 +79,14 @@ impl Server {
             .build()?;
         runtime.block_on(async { axum::serve(tokio::net::TcpListener::from_std(listener)?, router).await })
     }
+}
+
+/// Stands before every route: it asks the guard, and adds the safety headers to whatever is answered.
+async fn screen(shared: State, request: Request, next: Next) -> Response {
+    let mut response = match shared.server.guard.admit(request.method(), request.uri().path(), request.headers()) {
+        Ok(()) => next.run(request).await,
+        Err(error) => error.into_response(),
+    };
+    guard::add_safety_headers(&mut response);
+    response
 }

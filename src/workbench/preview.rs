@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::api::parsed;
-use super::{HttpError, HttpResult, State, reply};
+use super::response::{HttpError, HttpResult, reply};
+use super::server::State;
 use crate::input::{Diagnostic, Opener, Result, Skipped, Warnings};
 use crate::rdf::Syntax;
 use crate::rdf::read::{ReadContext, ReadOptions};

@@ -9,7 +9,8 @@ use axum::extract::RawQuery;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::IntoResponse;
 
-use super::{HttpError, HttpResult, Server, State};
+use super::response::{HttpError, HttpResult};
+use super::server::{Server, State};
 
 const LARGEST_ANSWER: u64 = 64 << 20;
 const LONGEST_QUERY: usize = 100_000;
