@@ -24,6 +24,7 @@ const LOCK: &str = "lock";
 const GIT_FILES: [(&str, &str); 2] =
     [(".gitattributes", "repository.ttl -text\n"), (".gitignore", "/lock\n/repository.ttl.new\n")];
 
+/// The folder that a repository is kept in.
 #[derive(Clone)]
 pub(crate) struct Folder(pub PathBuf);
 
@@ -32,7 +33,7 @@ impl Folder {
         self.0.join(FILE).exists()
     }
 
-    /// An empty repository if nothing has been saved. Readers need no lock.
+    /// Reads the repository, which is empty if nothing has been saved. Readers need no lock.
     pub fn read(&self) -> Result<Repository, RepositoryError> {
         if !self.exists() {
             return Ok(Repository::default());
@@ -54,18 +55,19 @@ impl Folder {
         self.store(&repository).map(|()| outcome).map_err(|error| self.failure(&error))
     }
 
-    /// Works on a damaged repository too.
+    /// Overwrites the repository without reading it, so it works on a damaged one too.
     pub fn replace(&self, repository: &Repository) -> Result<(), RepositoryError> {
         let _lock = self.lock()?;
         self.store(repository).map_err(|error| self.failure(&error))
     }
 
-    /// The system lets go of it when the process ends, however it ends.
+    /// Waits for the writers' lock. The system lets go of it when the process ends, however it ends.
     fn lock(&self) -> Result<File, RepositoryError> {
         let lock = fs::create_dir_all(&self.0).and_then(|()| File::create(self.0.join(LOCK)));
         lock.and_then(|lock| lock.lock().map(|()| lock)).map_err(|error| self.failure(&error))
     }
 
+    /// Writes a draft and renames it, so that a crash leaves either the old file or the new one.
     fn store(&self, repository: &Repository) -> io::Result<()> {
         for (name, content) in GIT_FILES.iter().filter(|(name, _)| !self.exists() && !self.0.join(name).exists()) {
             fs::write(self.0.join(name), content)?;
@@ -87,9 +89,11 @@ impl Folder {
 }
 
 impl Repository {
-    /// Our own file, a backup of it, or a backup of the online repository.
+    /// Reads our own file, a backup of it, or a backup of the online repository.
     pub fn read(input: Input) -> Result<Self> {
-        let (opener, warnings, place) = (Opener::default(), Warnings::default(), Place::file(&input.name));
+        let opener = Opener::default();
+        let warnings = Warnings::default();
+        let place = Place::file(&input.name);
         let mut loader = Loader::new(ReadContext { opener: &opener, warnings: &warnings });
         let document = loader.read(input, &ReadOptions::default())?;
         let graph = loader.into_graph(vec![document]);
@@ -116,7 +120,7 @@ impl Repository {
         Ok(repository)
     }
 
-    /// A statement for each triple, in order, with texts on their own lines.
+    /// The stored form: one statement for each triple, sorted, so that it diffs well.
     pub fn turtle(&self) -> String {
         let prefixes = prefixes();
         let marker = Triple::new(
@@ -140,9 +144,10 @@ impl Repository {
             .collect()
     }
 
-    /// For queries, with the prefixes that they may use undeclared.
+    /// The triples as a graph to query, with the prefixes that a query may use undeclared.
     pub fn graph(&self) -> (Graph, Scope) {
-        let (mut builder, mut triples) = (GraphBuilder::new(), Vec::from_iter(&self.triples));
+        let mut builder = GraphBuilder::new();
+        let mut triples = Vec::from_iter(&self.triples);
         triples.sort_by_cached_key(ToString::to_string);
         for triple in triples {
             let [subject, predicate, object] = [triple.subject.into(), triple.predicate.into(), triple.object]
@@ -153,6 +158,7 @@ impl Repository {
     }
 }
 
+/// A term in Turtle. A text of several lines keeps its line breaks.
 fn spelled(term: TermRef<'_>, prefixes: &Prefixes) -> String {
     match term {
         TermRef::Literal(text) if text.datatype() == xsd::STRING && text.value().contains('\n') => {

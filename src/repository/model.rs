@@ -7,12 +7,13 @@ use super::vocabulary::resource;
 use crate::named::{Named, named_enum};
 
 named_enum! {
+    /// The two kinds of item that a repository holds.
     #[derive(Serialize)]
     #[serde(rename_all = "lowercase")]
     Kind { Map = "map", Pairing = "pairing", }
 }
 
-/// The terms that differ between the two kinds.
+/// The vocabulary terms that differ between the two kinds.
 pub(super) struct KindTerms {
     pub class: &'static str,
     pub version_class: &'static str,
@@ -23,19 +24,25 @@ pub(super) struct KindTerms {
 
 impl Kind {
     pub(super) fn terms(self) -> KindTerms {
-        let [class, version_class, has_version, current_version, version_folder] = match self {
-            Self::Map => ["ShExMap", "ShExMapVersion", "hasVersion", "currentVersion", "version"],
-            Self::Pairing => [
-                "ShExMapPairing",
-                "ShExMapPairingVersion",
-                "hasPairingVersion",
-                "currentPairingVersion",
-                "pairing-version",
-            ],
-        };
-        KindTerms { class, version_class, has_version, current_version, version_folder }
+        match self {
+            Self::Map => KindTerms {
+                class: "ShExMap",
+                version_class: "ShExMapVersion",
+                has_version: "hasVersion",
+                current_version: "currentVersion",
+                version_folder: "version",
+            },
+            Self::Pairing => KindTerms {
+                class: "ShExMapPairing",
+                version_class: "ShExMapPairingVersion",
+                has_version: "hasPairingVersion",
+                current_version: "currentPairingVersion",
+                version_folder: "pairing-version",
+            },
+        }
     }
 
+    /// The IRI of the item with this id.
     pub(super) fn node(self, id: &str) -> NamedNode {
         resource(&format!("{}/{id}", self.name()))
     }
@@ -76,8 +83,16 @@ pub(crate) struct Fields {
     pub target_focus_iri: Option<String>,
 }
 
+/// The fields by which a pairing names one of its maps.
+pub(super) struct MapLink<'a> {
+    pub predicate: &'static str,
+    pub id: &'a mut Option<String>,
+    /// The version of the map that the pairing pins.
+    pub version: &'a mut Option<u64>,
+}
+
 impl Fields {
-    /// Those that are stored as they are, each with its predicate.
+    /// The fields that are stored as they are, each with its predicate.
     pub(super) fn texts(&mut self) -> [(&'static str, &mut Option<String>); 8] {
         [
             ("dct:title", &mut self.title),
@@ -91,11 +106,11 @@ impl Fields {
         ]
     }
 
-    /// A pairing's two maps, each with its predicate, its id and its version.
-    pub(super) fn sides(&mut self) -> [(&'static str, &mut Option<String>, &mut Option<u64>); 2] {
+    /// The fields that name a pairing's maps: the source, and then the target.
+    pub(super) fn sides(&mut self) -> [MapLink<'_>; 2] {
         [
-            ("sourceMap", &mut self.source_map_id, &mut self.source_map_version),
-            ("targetMap", &mut self.target_map_id, &mut self.target_map_version),
+            MapLink { predicate: "sourceMap", id: &mut self.source_map_id, version: &mut self.source_map_version },
+            MapLink { predicate: "targetMap", id: &mut self.target_map_id, version: &mut self.target_map_version },
         ]
     }
 }

@@ -1,4 +1,4 @@
-//! Views over many entries: search, coverage and differences.
+//! Views over many maps, pairings or versions: search, coverage and differences.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,7 +9,7 @@ use crate::input::{Result, Warnings};
 use crate::rdf::local_name;
 use crate::shexmap::{Coverage, Map, MappedProperties, percent};
 
-/// An entry has to meet all that is given.
+/// The criteria of a search. An item has to meet all that are given.
 #[derive(Default, Deserialize)]
 pub(crate) struct Search {
     /// Words that it has somewhere, in any case.
@@ -20,6 +20,7 @@ pub(crate) struct Search {
     pub variable: Option<String>,
 }
 
+/// The coverage of each map, and the totals.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(crate) struct RepositoryCoverage {
@@ -31,6 +32,7 @@ pub(crate) struct RepositoryCoverage {
     pub maps: Vec<MapCoverage>,
 }
 
+/// The coverage of one map's schema.
 #[derive(Serialize)]
 pub(crate) struct MapCoverage {
     pub id: String,
@@ -53,7 +55,8 @@ impl Version {
 
     /// Its fields as lines, with long texts last.
     pub fn listing(&self) -> String {
-        let (mut short, mut long) = (String::new(), String::new());
+        let mut short = String::new();
+        let mut long = String::new();
         for (key, value) in serde_json::json!(self.fields).as_object().into_iter().flatten() {
             let text = match value {
                 serde_json::Value::String(text) => text.clone(),
@@ -62,11 +65,13 @@ impl Version {
                 }
                 other => other.to_string(),
             };
-            match text.contains('\n') {
-                true => {
-                    long.extend([format!("{key}:\n")].into_iter().chain(text.lines().map(|line| format!("  {line}\n"))))
+            if text.contains('\n') {
+                long += &format!("{key}:\n");
+                for line in text.lines() {
+                    long += &format!("  {line}\n");
                 }
-                false => short.extend((!text.is_empty()).then(|| format!("{key}: {text}\n"))),
+            } else if !text.is_empty() {
+                short += &format!("{key}: {text}\n");
             }
         }
         short + &long
@@ -74,34 +79,35 @@ impl Version {
 }
 
 impl Repository {
-    /// The current versions, by title.
+    /// The current versions of the items that match, sorted by title.
     pub fn search(&self, kind: Kind, search: &Search) -> Result<Vec<Version>, RepositoryError> {
         let mut found = self.ids(kind).iter().map(|id| self.version(kind, id, None)).collect::<Result<Vec<_>, _>>()?;
-        found.retain(|item| {
-            let fields = &item.fields;
-            let texts = [&fields.title, &fields.description, &fields.author, &fields.content]
-                .into_iter()
-                .flatten()
-                .chain(fields.tags.iter().flatten());
-            let text = texts.chain([&item.id]).map(|text| text.to_lowercase() + "\n").collect::<String>();
-            let given = |criterion: &Option<String>| criterion.clone().filter(|text| !text.is_empty());
-            search.q.iter().flat_map(|words| words.split_whitespace()).all(|word| text.contains(&word.to_lowercase()))
-                && given(&search.tag).is_none_or(|tag| {
-                    fields.tags.iter().flatten().any(|known| known.to_lowercase() == tag.to_lowercase())
-                })
-                && given(&search.variable).is_none_or(|name| self.has_variable(item, name.trim_matches(['<', '>'])))
-        });
+        found.retain(|item| self.matches(item, search));
         found.sort_by_cached_key(|item| item.title().to_lowercase());
         Ok(found)
     }
 
+    fn matches(&self, item: &Version, search: &Search) -> bool {
+        let fields = &item.fields;
+        let tags = || fields.tags.iter().flatten();
+        let texts = [&fields.title, &fields.description, &fields.author, &fields.content].into_iter().flatten();
+        let text: String = texts.chain(tags()).chain([&item.id]).map(|text| text.to_lowercase() + "\n").collect();
+        let mut words = search.q.as_deref().unwrap_or_default().split_whitespace();
+        let tag = search.tag.as_deref().unwrap_or_default().to_lowercase();
+        let variable = search.variable.as_deref().unwrap_or_default();
+        words.all(|word| text.contains(&word.to_lowercase()))
+            && (tag.is_empty() || tags().any(|known| known.to_lowercase() == tag))
+            && (variable.is_empty() || self.has_variable(item, variable.trim_matches(['<', '>'])))
+    }
+
+    /// Whether the map has the variable, or for a pairing, whether either of its maps has.
     fn has_variable(&self, item: &Version, name: &str) -> bool {
         if item.kind == Kind::Pairing {
             let mut fields = item.fields.clone();
             let mut maps = fields
                 .sides()
                 .into_iter()
-                .filter_map(|(_, id, pinned)| self.version(Kind::Map, id.as_ref()?, *pinned).ok());
+                .filter_map(|side| self.version(Kind::Map, side.id.as_ref()?, *side.version).ok());
             return maps.any(|map| self.has_variable(&map, name));
         }
         item.parsed().is_ok_and(|map| {
@@ -111,27 +117,27 @@ impl Repository {
         })
     }
 
-    /// Of `schema` by all maps; without one, of each map's own schema.
+    /// How much of `schema` all maps cover together. Without one, each map's own schema is measured.
     pub fn coverage(&self, schema: Option<(&str, &Map)>) -> Result<RepositoryCoverage, RepositoryError> {
         let found = self.search(Kind::Map, &Search::default())?;
         let parsed: Vec<Result<Map>> = found.iter().map(Version::parsed).collect();
-        let carried = MappedProperties::by(parsed.iter().flatten());
+        let mapped = MappedProperties::by(parsed.iter().flatten());
         let row = |id: &str, title: &str, map: Result<&Map, _>| MapCoverage {
             id: id.to_owned(),
             title: title.to_owned(),
             error: map.err().map(|error: &crate::input::Diagnostic| error.to_string()),
-            coverage: map.map(|map| Coverage::new(map, &carried)).unwrap_or_default(),
+            coverage: map.map(|map| Coverage::new(map, &mapped)).unwrap_or_default(),
         };
         let maps: Vec<MapCoverage> = match schema {
             Some((name, schema)) => vec![row(name, name, Ok(schema))],
             None => found.iter().zip(&parsed).map(|(item, map)| row(&item.id, item.title(), map.as_ref())).collect(),
         };
         let sum = |count: fn(&Coverage) -> usize| maps.iter().map(|map| count(&map.coverage)).sum();
-        let (total_properties, mapped_properties) = (sum(|map| map.total_properties), sum(|map| map.mapped_properties));
-        let (total_shapes, mapped_shapes) = (sum(|map| map.total_shapes), sum(|map| map.mapped_shapes));
+        let total_properties = sum(|map| map.total_properties);
+        let mapped_properties = sum(|map| map.mapped_properties);
         Ok(RepositoryCoverage {
-            total_shapes,
-            mapped_shapes,
+            total_shapes: sum(|map| map.total_shapes),
+            mapped_shapes: sum(|map| map.mapped_shapes),
             total_properties,
             mapped_properties,
             coverage_percent: percent(mapped_properties, total_properties),
@@ -139,19 +145,28 @@ impl Repository {
         })
     }
 
+    /// The item's listing, and for a pairing those of the maps that it pins.
+    fn listing_with_maps(&self, item: &Version) -> String {
+        let mut listing = item.listing();
+        for side in item.fields.clone().sides() {
+            if let Some(id) = side.id
+                && let Ok(map) = self.version(Kind::Map, id, *side.version)
+            {
+                listing += &format!("{}:\n{}", side.predicate, map.listing());
+            }
+        }
+        listing
+    }
+
     /// A unified diff. By default it is to the current version, from the one before.
     pub fn diff(&self, kind: Kind, id: &str, from: Option<u64>, to: Option<u64>) -> Result<String, RepositoryError> {
         let new = self.version(kind, id, to)?;
-        let old =
-            self.version(kind, id, from.or(Some(new.version_number.saturating_sub(1).max(1).min(new.version_number))))?;
-        let [before, after] = [&old, &new].map(|item| {
-            let mut fields = item.fields.clone();
-            let maps = fields.sides().map(|(key, id, pinned)| {
-                Some(format!("{key}:\n{}", self.version(Kind::Map, id.as_ref()?, *pinned).ok()?.listing()))
-            });
-            [item.listing()].into_iter().chain(maps.into_iter().flatten()).collect::<String>()
-        });
-        let [old_name, new_name] = [old, new].map(|item| format!("version {}", item.version_number));
+        let previous = if new.version_number > 1 { new.version_number - 1 } else { new.version_number };
+        let old = self.version(kind, id, Some(from.unwrap_or(previous)))?;
+        let before = self.listing_with_maps(&old);
+        let after = self.listing_with_maps(&new);
+        let old_name = format!("version {}", old.version_number);
+        let new_name = format!("version {}", new.version_number);
         Ok(similar::TextDiff::from_lines(&before, &after).unified_diff().header(&old_name, &new_name).to_string())
     }
 }

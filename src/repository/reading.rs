@@ -13,7 +13,7 @@ use crate::rdf::text_of;
 use crate::shexmap::{Pairing, Side};
 
 impl Repository {
-    /// In order.
+    /// The ids of all items of this kind, sorted.
     pub fn ids(&self, kind: Kind) -> Vec<String> {
         let id = |node: NamedOrBlankNodeRef<'_>| Some(text_of(node)?.strip_prefix(kind.node("").as_str())?.to_owned());
         let mut ids: Vec<String> =
@@ -26,7 +26,7 @@ impl Repository {
         self.triples.contains(oxrdf::TripleRef::new(&kind.node(id), rdf::TYPE, &term(kind.terms().class)))
     }
 
-    /// The one entry among `kinds` that has this id, or an id that starts so, or this title.
+    /// The one item among `kinds` that has this id, or an id that starts so, or this title.
     pub fn find(&self, kinds: &[Kind], name: &str) -> Result<(Kind, String), RepositoryError> {
         let all: Vec<(Kind, String)> =
             kinds.iter().flat_map(|kind| self.ids(*kind).into_iter().map(|id| (*kind, id))).collect();
@@ -34,7 +34,8 @@ impl Repository {
             name.len() >= 4 && id.starts_with(name) || self.text(&kind.node(id), "dct:title").as_deref() == Some(name)
         };
         let exact: Vec<_> = all.iter().filter(|(_, id)| id == name).collect();
-        match if exact.is_empty() { all.iter().filter(is_like).collect() } else { exact }[..] {
+        let matching = if exact.is_empty() { all.iter().filter(is_like).collect() } else { exact };
+        match matching[..] {
             [only] => Ok(only.clone()),
             [] => Err(missing(&kinds.iter().map(|kind| kind.name()).collect::<Vec<_>>().join(" or "), name)),
             ref several => {
@@ -45,7 +46,7 @@ impl Repository {
         }
     }
 
-    /// Each with its node, the oldest first.
+    /// The number and the node of each version, the oldest first.
     pub(super) fn versions(&self, kind: Kind, id: &str) -> Vec<(u64, NamedNode)> {
         let nodes =
             self.texts(&kind.node(id), kind.terms().has_version).into_iter().filter_map(|iri| NamedNode::new(iri).ok());
@@ -54,7 +55,7 @@ impl Repository {
         versions
     }
 
-    /// The oldest first.
+    /// All versions of an item, the oldest first.
     pub fn history(&self, kind: Kind, id: &str) -> Result<Vec<Version>, RepositoryError> {
         let versions = self
             .versions(kind, id)
@@ -64,22 +65,26 @@ impl Repository {
         if versions.is_empty() { Ok(vec![self.version(kind, id, None)?]) } else { Ok(versions) }
     }
 
-    /// Without a number, the current version.
+    /// The node of the numbered version, or else of the current one. What was restored without versions has none.
+    fn version_node(&self, kind: Kind, id: &str, number: Option<u64>) -> Result<Option<NamedNode>, RepositoryError> {
+        let mut versions = self.versions(kind, id);
+        let Some(number) = number.filter(|number| *number > 0 || !versions.is_empty()) else {
+            let latest = versions.pop().map(|(_, node)| node);
+            return Ok(self.link(&kind.node(id), kind.terms().current_version).or(latest));
+        };
+        match versions.into_iter().find(|(known, _)| *known == number) {
+            Some((_, node)) => Ok(Some(node)),
+            None => Err(missing("version", &format!("{number} of {id}"))),
+        }
+    }
+
+    /// Reads the numbered version of an item, or else the current one.
     pub fn version(&self, kind: Kind, id: &str, number: Option<u64>) -> Result<Version, RepositoryError> {
         if !self.has(kind, id) {
             return Err(missing(kind.name(), id));
         }
-        let (node, mut versions) = (kind.node(id), self.versions(kind, id));
-        let version = match number.filter(|number| *number > 0 || !versions.is_empty()) {
-            Some(number) => Some(
-                versions
-                    .into_iter()
-                    .find(|(known, _)| *known == number)
-                    .ok_or_else(|| missing("version", &format!("{number} of {id}")))?
-                    .1,
-            ),
-            None => self.link(&node, kind.terms().current_version).or(versions.pop().map(|(_, node)| node)),
-        };
+        let node = kind.node(id);
+        let version = self.version_node(kind, id, number)?;
         let of_version = |predicate: &str| self.text(version.as_ref()?, predicate);
         // The online repository keeps only the content in a version.
         let described =
@@ -92,23 +97,24 @@ impl Repository {
             content: of_version("versionContent").or_else(|| self.text(&node, "mappingContent")),
             ..Fields::default()
         };
-        fields.texts().into_iter().for_each(|(predicate, text)| *text = self.text(described, predicate));
-        for (predicate, id, pinned) in fields.sides() {
-            *id = self
-                .text(described, predicate)
-                .and_then(|iri| Some(iri.strip_prefix(RESOURCES)?.strip_prefix("map/")?.to_owned()));
-            let current = || {
-                self.version(Kind::Map, id.as_ref().filter(|_| kind == Kind::Pairing)?, None)
-                    .ok()
-                    .map(|map| map.version_number)
-            };
-            *pinned = version
-                .as_ref()
-                .and_then(|version| self.number(&self.link(version, &format!("{predicate}Version"))?))
-                .or_else(current);
+        for (predicate, text) in fields.texts() {
+            *text = self.text(described, predicate);
         }
-        let modified = if number.is_some() { of_version("dct:created") } else { None }
-            .or_else(|| self.text(&node, "dct:modified"));
+        for side in fields.sides() {
+            *side.id = self
+                .text(described, side.predicate)
+                .and_then(|iri| Some(iri.strip_prefix(RESOURCES)?.strip_prefix("map/")?.to_owned()));
+            let pinned = version.as_ref().and_then(|version| self.link(version, &format!("{}Version", side.predicate)));
+            *side.version = pinned.and_then(|pinned| self.number(&pinned));
+            if side.version.is_none()
+                && kind == Kind::Pairing
+                && let Some(map_id) = side.id
+            {
+                *side.version = self.version(Kind::Map, map_id, None).ok().map(|map| map.version_number);
+            }
+        }
+        let version_created = number.and_then(|_| of_version("dct:created"));
+        let modified = version_created.or_else(|| self.text(&node, "dct:modified"));
         Ok(Version {
             id: id.to_owned(),
             kind,
@@ -120,27 +126,29 @@ impl Repository {
         })
     }
 
-    /// With the versions of its maps that it pins.
+    /// A pairing as a file of its own, with the versions of its maps that it pins.
     pub fn export(&self, id: &str, number: Option<u64>) -> Result<Pairing, RepositoryError> {
         let Version { id, modified_at, fields, .. } = self.version(Kind::Pairing, id, number)?;
         let side = |id: Option<String>, number: Option<u64>, focus: Option<String>| {
             let Version { id, fields: map, .. } = self.version(Kind::Map, &id.unwrap_or_default(), number)?;
-            let [content, sample_data, focus_iri] =
-                [map.content, map.sample_turtle_data, focus.or(map.focus_iri)].map(Option::unwrap_or_default);
-            Ok::<_, RepositoryError>(Side { id, content, sample_data, focus_iri })
+            Ok::<_, RepositoryError>(Side {
+                id,
+                content: map.content.unwrap_or_default(),
+                sample_data: map.sample_turtle_data.unwrap_or_default(),
+                focus_iri: focus.or(map.focus_iri).unwrap_or_default(),
+            })
         };
-        let [title, description, version, license] =
-            [fields.title, fields.description, fields.version, fields.license].map(Option::unwrap_or_default);
+
         Ok(Pairing {
             source_map: side(fields.source_map_id, fields.source_map_version, fields.source_focus_iri)?,
             target_map: side(fields.target_map_id, fields.target_map_version, fields.target_focus_iri)?,
             tags: fields.tags.unwrap_or_default(),
             saved_at: modified_at,
             id,
-            title,
-            description,
-            version,
-            license,
+            title: fields.title.unwrap_or_default(),
+            description: fields.description.unwrap_or_default(),
+            version: fields.version.unwrap_or_default(),
+            license: fields.license.unwrap_or_default(),
         })
     }
 }

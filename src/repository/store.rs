@@ -5,14 +5,14 @@ use oxrdf::{NamedNode, Term, TermRef, Triple};
 use super::vocabulary::term;
 use crate::rdf::text_of;
 
-/// All triples, those that mean nothing to us included.
+/// A repository in memory. It keeps all triples that were read, even those that shapekit has no use for.
 #[derive(Default)]
 pub(crate) struct Repository {
     pub(super) triples: oxrdf::Graph,
 }
 
 impl Repository {
-    /// In order.
+    /// The texts of the predicate's values, sorted. A predicate is named as for [`term`].
     pub(super) fn texts(&self, node: &NamedNode, predicate: &str) -> Vec<String> {
         let mut texts: Vec<String> = self
             .triples
@@ -24,6 +24,7 @@ impl Repository {
         texts
     }
 
+    /// The last of [`Self::texts`].
     pub(super) fn text(&self, node: &NamedNode, predicate: &str) -> Option<String> {
         self.texts(node, predicate).pop()
     }
@@ -38,12 +39,15 @@ impl Repository {
 
     /// Replaces the predicate's values.
     pub(super) fn set(&mut self, node: &NamedNode, predicate: &str, values: impl IntoIterator<Item = impl Into<Term>>) {
-        let (predicate, triple) = (term(predicate), |predicate: &NamedNode, value: Term| {
-            oxrdf::Triple::new(node.clone(), predicate.clone(), value)
-        });
+        let predicate = term(predicate);
+        let triple = |value: Term| Triple::new(node.clone(), predicate.clone(), value);
         let old: Vec<Term> =
             self.triples.objects_for_subject_predicate(node, &predicate).map(TermRef::into_owned).collect();
-        old.into_iter().for_each(|value| _ = self.triples.remove(&triple(&predicate, value)));
-        values.into_iter().for_each(|value| _ = self.triples.insert(&triple(&predicate, value.into())));
+        for value in old {
+            self.triples.remove(&triple(value));
+        }
+        for value in values {
+            self.triples.insert(&triple(value.into()));
+        }
     }
 }

@@ -14,12 +14,13 @@ const NAMESPACES: [(&str, &str); 4] = [
 ];
 
 pub(super) fn prefixes() -> Prefixes {
-    let (mut prefixes, standard): (Prefixes, _) = (NAMESPACES.into_iter().collect(), Prefixes::standard());
+    let mut prefixes: Prefixes = NAMESPACES.into_iter().collect();
+    let standard = Prefixes::standard();
     prefixes.fall_back_on(&standard.iter().filter(|(prefix, _)| *prefix != "sh").collect());
     prefixes
 }
 
-/// A prefixed name; without a prefix, a term of the ShExMap vocabulary.
+/// Expands a prefixed name. A name without a prefix is a term of the ShExMap vocabulary.
 pub(super) fn term(name: &str) -> NamedNode {
     let (prefix, local) = name.split_once(':').unwrap_or(("shexmap", name));
     let namespace = NAMESPACES.iter().find(|(known, _)| *known == prefix).map_or("", |(_, namespace)| namespace);

@@ -18,6 +18,7 @@ use crate::repository::{Change, Kind, Repository, RepositoryError, Search};
 
 const LARGEST_PAGE: usize = 1000;
 
+/// The query parameters that choose a page of a list, or a version.
 #[derive(Deserialize)]
 pub(super) struct Paging {
     page: Option<usize>,
@@ -25,14 +26,13 @@ pub(super) struct Paging {
     version: Option<u64>,
 }
 
+/// The routes that maps and pairings have alike.
 pub(super) fn collection(kind: Kind) -> Router<Arc<ServerState>> {
     let list = async move |shared: State, Query(search): Query<Search>, Query(paging): Query<Paging>| {
         read(shared, move |repository| {
-            let (found, page, limit) = (
-                repository.search(kind, &search)?,
-                paging.page.unwrap_or(1).max(1),
-                paging.limit.unwrap_or(20).min(LARGEST_PAGE),
-            );
+            let found = repository.search(kind, &search)?;
+            let page = paging.page.unwrap_or(1).max(1);
+            let limit = paging.limit.unwrap_or(20).min(LARGEST_PAGE);
             let items: Vec<_> = found.iter().skip((page - 1).saturating_mul(limit)).take(limit).collect();
             Ok(json!({ "items": items, "total": found.len(), "page": page, "limit": limit }))
         })
@@ -57,10 +57,8 @@ pub(super) fn collection(kind: Kind) -> Router<Arc<ServerState>> {
         shared
             .0
             .run(move |server| {
-                Ok(server
-                    .folder
-                    .update(|repository| repository.remove(kind, &id))
-                    .map(|()| StatusCode::NO_CONTENT.into_response())?)
+                server.folder.update(|repository| repository.remove(kind, &id))?;
+                Ok(StatusCode::NO_CONTENT.into_response())
             })
             .await
     };
@@ -71,6 +69,7 @@ pub(super) fn collection(kind: Kind) -> Router<Arc<ServerState>> {
         .route("/{id}/versions/{number}", get(version))
 }
 
+/// Answers with what `view` makes of the repository as it is stored now.
 async fn read(
     shared: State,
     view: impl FnOnce(&Repository) -> Result<Value, RepositoryError> + Send + 'static,
@@ -78,12 +77,13 @@ async fn read(
     shared.0.run(move |server| Ok(reply(StatusCode::OK, &view(&server.folder.read()?)?))).await
 }
 
-/// `schema` names the body in the OpenAPI document, which has its keys.
+/// Reads a JSON body, and refuses keys that the OpenAPI document does not list under `schema`.
 pub(super) fn parsed<T: serde::de::DeserializeOwned>(body: &[u8], schema: &str) -> Result<T, HttpError> {
     let invalid = |error: serde_json::Error| {
         HttpError::new(StatusCode::BAD_REQUEST, format!("the body is not the JSON that is expected: {error}"))
     };
-    let (value, known): (Value, _) = (serde_json::from_slice(body).map_err(invalid)?, super::openapi::keys_of(schema));
+    let value: Value = serde_json::from_slice(body).map_err(invalid)?;
+    let known = super::openapi::keys_of(schema);
     match value.as_object().into_iter().flatten().find(|(key, _)| !known.contains(key)) {
         Some((key, _)) => {
             let HttpError(status, error) = HttpError::new(StatusCode::BAD_REQUEST, format!("unknown key `{key}`"));
@@ -93,6 +93,7 @@ pub(super) fn parsed<T: serde::de::DeserializeOwned>(body: &[u8], schema: &str) 
     }
 }
 
+/// Updates the item `id`, or without one creates an item.
 async fn save(shared: State, kind: Kind, id: Option<String>, body: &[u8], status: StatusCode) -> HttpResult {
     let change: Change = parsed(body, if kind == Kind::Map { "Map" } else { "Pairing" })?;
     if id.is_some() && change.base_version.is_none() {

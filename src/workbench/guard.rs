@@ -17,9 +17,10 @@ const SAFETY_HEADERS: [(&str, &str); 5] = [
     ("referrer-policy", "same-origin"),
     ("cache-control", "no-store"),
 ];
-/// They take a POST and change nothing.
+/// The routes that take a POST and change nothing, and so need no key.
 const READING_POSTS: [&str; 3] = ["/api/v1/validate", "/api/v1/check", "/sparql"];
 
+/// Decides which requests are let in, by their host, their origin and their API key.
 pub(crate) struct Guard {
     /// BLAKE3's hashes are compared in constant time, and hide the keys' lengths.
     keys: Vec<blake3::Hash>,
@@ -33,7 +34,8 @@ impl Guard {
         Self { keys: keys.iter().map(|key| blake3::hash(key.as_bytes())).collect(), hosts, is_loopback }
     }
 
-    /// Any other name could be one that a web page has pointed at this machine.
+    /// Whether a Host header names this server. Any other name could be one that a web page has pointed at this
+    /// machine.
     fn is_own(&self, host: &str) -> bool {
         let name = host
             .rsplit_once(':')
@@ -65,6 +67,7 @@ impl Guard {
             .and_then(|value| value.split_once(' '))
             .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
         let given = header("x-api-key").or(bearer.map(|(_, key)| key)).map(|key| blake3::hash(key.trim().as_bytes()));
+        // Every key is compared, so that the time taken does not tell which one matched.
         let has_key = self.keys.iter().fold(self.keys.is_empty(), |found, key| found | (Some(*key) == given));
         if has_key || method.is_safe() || READING_POSTS.contains(&path) {
             return Ok(());

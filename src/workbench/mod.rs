@@ -28,6 +28,7 @@ use crate::input::pipeline::STACK_SIZE;
 use crate::repository::Kind;
 
 const LARGEST_BODY: usize = 8 << 20;
+/// The files of the page, each with its path and its media type.
 const PAGE: [(&str, &str, &str); 7] = [
     ("/", "text/html", include_str!("page/index.html")),
     ("/style.css", "text/css", include_str!("page/style.css")),
@@ -39,36 +40,10 @@ const PAGE: [(&str, &str, &str); 7] = [
 ];
 
 impl Server {
-    /// Returns only if it fails.
+    /// Answers requests, and returns only if that fails.
     pub fn serve(self, listener: TcpListener) -> io::Result<()> {
         let shared = Arc::new(ServerState::new(self));
-        let api = Router::new()
-            .route(
-                "/health",
-                get(async || reply(StatusCode::OK, &json!({ "status": "ok", "version": env!("CARGO_PKG_VERSION") }))),
-            )
-            .route("/openapi.json", get(async || reply(StatusCode::OK, &openapi::document())))
-            .route("/validate", post(preview::validate))
-            .route("/check", post(preview::check))
-            .route("/coverage", get(api::coverage))
-            .route("/coverage/gaps", get(api::gaps))
-            .nest("/shexmaps", api::collection(Kind::Map))
-            .nest("/pairings", api::collection(Kind::Pairing).route("/{id}/export", get(api::export)));
-        let page = PAGE.iter().fold(Router::new(), |router, (path, media_type, text)| {
-            router.route(
-                path,
-                get(async move || ([(header::CONTENT_TYPE, format!("{media_type}; charset=utf-8"))], *text)),
-            )
-        });
-        let router = page
-            .nest("/api/v1", api)
-            .route("/sparql", get(sparql::query).post(sparql::query))
-            .fallback(async || {
-                HttpError::new(StatusCode::NOT_FOUND, "there is nothing here; /api/v1/openapi.json lists the routes")
-            })
-            .layer(DefaultBodyLimit::max(LARGEST_BODY))
-            .layer(middleware::from_fn_with_state(shared.clone(), screen))
-            .with_state(shared);
+        let router = router(shared);
         // Requests run outside the command's own pool, and need as deep a stack.
         rayon::ThreadPoolBuilder::new().stack_size(STACK_SIZE).build_global().map_err(io::Error::other)?;
         listener.set_nonblocking(true)?;
@@ -89,4 +64,33 @@ async fn screen(shared: State, request: Request, next: Next) -> Response {
     };
     guard::add_safety_headers(&mut response);
     response
+}
+
+/// All routes: the page, the API and the SPARQL endpoint.
+fn router(shared: Arc<ServerState>) -> Router {
+    let api = Router::new()
+        .route(
+            "/health",
+            get(async || reply(StatusCode::OK, &json!({ "status": "ok", "version": env!("CARGO_PKG_VERSION") }))),
+        )
+        .route("/openapi.json", get(async || reply(StatusCode::OK, &openapi::document())))
+        .route("/validate", post(preview::validate))
+        .route("/check", post(preview::check))
+        .route("/coverage", get(api::coverage))
+        .route("/coverage/gaps", get(api::gaps))
+        .nest("/shexmaps", api::collection(Kind::Map))
+        .nest("/pairings", api::collection(Kind::Pairing).route("/{id}/export", get(api::export)));
+    let mut page = Router::new();
+    for (path, media_type, text) in PAGE {
+        let file = async move || ([(header::CONTENT_TYPE, format!("{media_type}; charset=utf-8"))], text);
+        page = page.route(path, get(file));
+    }
+    page.nest("/api/v1", api)
+        .route("/sparql", get(sparql::query).post(sparql::query))
+        .fallback(async || {
+            HttpError::new(StatusCode::NOT_FOUND, "there is nothing here; /api/v1/openapi.json lists the routes")
+        })
+        .layer(DefaultBodyLimit::max(LARGEST_BODY))
+        .layer(middleware::from_fn_with_state(shared.clone(), screen))
+        .with_state(shared)
 }

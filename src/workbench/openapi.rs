@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-/// Each key with its type: `s`tring, `i`nteger, `n`umber, `b`oolean, `o`bject, or a list of `S`trings or of `O`bjects.
+/// The JSON Schema of a named body. Each key is listed with a letter for its type: `s`tring, `i`nteger, `n`umber,
+/// `b`oolean, `o`bject, or a list of `S`trings or of `O`bjects.
 fn schema(name: &str) -> Value {
-    const ENTRY: &str = "id:s kind:s versionNumber:i baseVersion:i commitMessage:s createdAt:s modifiedAt:s \
+    const COMMON: &str = "id:s kind:s versionNumber:i baseVersion:i commitMessage:s createdAt:s modifiedAt:s \
                          title:s description:s author:s license:s version:s tags:S";
     let keys: &[&str] = match name {
-        "Map" => &[ENTRY, "content:s sampleTurtleData:s focusIri:s fileFormat:s"],
+        "Map" => &[COMMON, "content:s sampleTurtleData:s focusIri:s fileFormat:s"],
         "Pairing" => &[
-            ENTRY,
+            COMMON,
             "sourceMapId:s sourceMapVersion:i sourceFocusIri:s sourceMap:o targetMapId:s targetMapVersion:i targetFocusIri:s targetMap:o",
         ],
         "Page" => &["items:O total:i page:i limit:i"],
@@ -40,11 +41,12 @@ fn schema(name: &str) -> Value {
     json!({ "type": "object", "properties": properties })
 }
 
+/// The keys that the named body may have.
 pub(super) fn keys_of(name: &str) -> Vec<String> {
     schema(name)["properties"].as_object().into_iter().flat_map(|properties| properties.keys().cloned()).collect()
 }
 
-/// A name in square brackets is a list.
+/// A JSON body of the named schema. A name in square brackets stands for a list of them.
 fn content(name: &str) -> Value {
     let reference = json!({ "$ref": format!("#/components/schemas/{}", name.trim_matches(['[', ']'])) });
     json!({ "application/json": { "schema": if name.starts_with('[') { json!({ "type": "array", "items": reference }) } else { reference } } })

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use crate::input::Diagnostic;
 use crate::repository::RepositoryError;
 
+/// An error with its status code. It is sent as `{"error": …}`.
 pub(super) struct HttpError(pub StatusCode, pub Diagnostic);
 pub(super) type HttpResult = Result<Response, HttpError>;
 
@@ -34,6 +35,7 @@ impl IntoResponse for HttpError {
     }
 }
 
+/// A response with a JSON body.
 pub(super) fn reply(status: StatusCode, body: &Value) -> Response {
     (status, [(header::CONTENT_TYPE, "application/json")], body.to_string()).into_response()
 }

@@ -15,9 +15,11 @@ use crate::repository::Folder;
 /// Requests that compute at once. The others wait.
 const WORKERS: usize = 8;
 
-/// Gives a process that reads a query on stdin and answers in the named format. It can be killed; a thread cannot.
+/// Makes the command for a process that reads a query on stdin and answers in the named format. Unlike a thread, a
+/// process can be killed when its time is up.
 type QueryCommand = Box<dyn Fn(&str) -> io::Result<Command> + Send + Sync>;
 
+/// The settings of the workbench's server.
 pub(crate) struct Server {
     pub folder: Folder,
     pub guard: Guard,
@@ -25,6 +27,7 @@ pub(crate) struct Server {
     pub query_command: QueryCommand,
 }
 
+/// What all requests share.
 pub(super) struct ServerState {
     pub server: Server,
     workers: Arc<Semaphore>,
@@ -37,10 +40,14 @@ impl ServerState {
         Self { server, workers: Arc::new(Semaphore::new(WORKERS)) }
     }
 
-    /// Runs `work` where it may block.
+    /// Runs `work` on a thread that may block, once one of the workers is free.
     pub(super) async fn run(self: Arc<Self>, work: impl FnOnce(&Server) -> HttpResult + Send + 'static) -> HttpResult {
         let permit = self.workers.clone().acquire_owned().await;
-        let task = tokio::task::spawn_blocking(move || (work(&self.server), permit).0);
+        let task = tokio::task::spawn_blocking(move || {
+            let result = work(&self.server);
+            drop(permit);
+            result
+        });
         task.await.unwrap_or_else(|_| Err(HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, "internal error")))
     }
 }

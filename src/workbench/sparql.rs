@@ -14,7 +14,7 @@ use super::server::{Server, State};
 
 const LARGEST_ANSWER: u64 = 64 << 20;
 const LONGEST_QUERY: usize = 100_000;
-/// The first is the default.
+/// The media types of results, each with its name for `repo query`. The first is the default.
 const TABLES: [(&str, &str); 4] = [
     ("application/sparql-results+json", "json"),
     ("application/sparql-results+xml", "xml"),
@@ -22,6 +22,7 @@ const TABLES: [(&str, &str); 4] = [
     ("text/tab-separated-values", "tsv"),
 ];
 
+/// Answers a request of the SPARQL protocol.
 pub(super) async fn query(
     shared: State,
     RawQuery(parameters): RawQuery,
@@ -58,13 +59,15 @@ pub(super) async fn query(
     shared.0.run(move |server| answer(server, query, table)).await
 }
 
+/// Runs the query in a child process, which is killed if it takes too long or gives too much.
 fn answer(server: &Server, query: String, (media_type, format): (&'static str, &str)) -> HttpResult {
     let broken =
         |error: io::Error| HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, format!("cannot run the query: {error}"));
     let mut child = (server.query_command)(format)
         .and_then(|mut command| command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn())
         .map_err(broken)?;
-    let ((sender, receiver), pipes) = (mpsc::channel(), child.stdin.take().zip(child.stdout.take()));
+    let (sender, receiver) = mpsc::channel();
+    let pipes = child.stdin.take().zip(child.stdout.take());
     std::thread::spawn(move || {
         let (mut stdin, stdout) = pipes?;
         _ = stdin.write_all(query.as_bytes());

@@ -14,14 +14,27 @@ use crate::shex::Reader;
 use crate::shexmap::bindings::Frame;
 use crate::shexmap::{self, FocusNodes, Map, Pairing, Side, SourceData, TEXT_BASE};
 
-/// Each pair has the source first, after any swap.
+/// The files that `--source` and `--target` name.
+#[derive(Clone, Copy)]
+pub(super) struct MapFiles<'a> {
+    pub source: Option<&'a OsString>,
+    pub target: Option<&'a OsString>,
+}
+
+/// Where one of the two maps comes from. A file goes before the pairing.
+struct MapOrigin<'a> {
+    file: Option<&'a OsString>,
+    /// The side of the pairing, with its key there.
+    side: Option<(&'static str, Side)>,
+}
+
+/// The inputs of one command, with source and target already swapped for `--reverse`.
 pub(super) struct Job<'a> {
     context: &'a CommandContext,
     args: &'a PairingArgs,
     pub opener: Opener,
-    schemas: [Option<&'a OsString>; 2],
-    /// Each with its key in the pairing.
-    sides: Option<[(&'static str, Side); 2]>,
+    source: MapOrigin<'a>,
+    target: MapOrigin<'a>,
 }
 
 impl<'a> Job<'a> {
@@ -29,7 +42,7 @@ impl<'a> Job<'a> {
     pub fn new(
         context: &'a CommandContext,
         args: &'a PairingArgs,
-        mut schemas: [Option<&'a OsString>; 2],
+        files: MapFiles<'a>,
         has_both: bool,
     ) -> Result<Self> {
         let opener = loading::opener(&args.network, false, Vec::new());
@@ -42,32 +55,45 @@ impl<'a> Job<'a> {
                 (location, _) => Pairing::read(opener.open(&location, "application/json")?),
             };
         let pairing = args.pairing.as_ref().map(read).transpose()?;
-        let mut sides = pairing.map(|pairing| [("sourceMap", pairing.source_map), ("targetMap", pairing.target_map)]);
+        let mut source = MapOrigin { file: files.source, side: None };
+        let mut target = MapOrigin { file: files.target, side: None };
+        if let Some(pairing) = pairing {
+            source.side = Some(("sourceMap", pairing.source_map));
+            target.side = Some(("targetMap", pairing.target_map));
+        }
         if args.reverse {
-            if !has_both && sides.is_none() {
+            if !has_both && source.side.is_none() {
                 return Err(Diagnostic::new("--reverse needs two maps to swap")
                     .help("give a --pairing, or name the other map in place of this one"));
             }
-            sides.iter_mut().for_each(|sides| sides.reverse());
-            schemas.rotate_left(usize::from(has_both));
+            std::mem::swap(&mut source.side, &mut target.side);
+            if has_both {
+                std::mem::swap(&mut source.file, &mut target.file);
+            }
         }
-        Ok(Self { context, args, opener, schemas, sides })
+        Ok(Self { context, args, opener, source, target })
     }
 
     fn environment(&self) -> ReadContext<'_> {
         ReadContext { opener: &self.opener, warnings: &self.context.warnings }
     }
 
-    pub fn has_map(&self, side: usize) -> bool {
-        self.schemas[side].is_some() || self.sides.is_some()
+    pub fn has_target(&self) -> bool {
+        self.target.file.is_some() || self.target.side.is_some()
     }
 
-    pub fn map(&self, side: usize) -> Result<Map> {
-        let input = match (self.schemas[side], &self.sides) {
+    pub fn read_source(&self) -> Result<Map> {
+        self.read_map(&self.source)
+    }
+
+    pub fn read_target(&self) -> Result<Map> {
+        self.read_map(&self.target)
+    }
+
+    fn read_map(&self, origin: &MapOrigin<'_>) -> Result<Map> {
+        let input = match (origin.file, &origin.side) {
             (Some(argument), _) => self.opener.open(&Location::from_argument(argument), Reader::ACCEPT)?,
-            (None, Some(sides)) => {
-                self.opener.inline(&format!("{}.content", sides[side].0), &sides[side].1.content, TEXT_BASE)?
-            }
+            (None, Some((key, side))) => self.opener.inline(&format!("{key}.content"), &side.content, TEXT_BASE)?,
             (None, None) => {
                 return Err(Diagnostic::new("a map is missing").help("name it with --source, --target or --pairing"));
             }
@@ -80,9 +106,10 @@ impl<'a> Job<'a> {
         args.shapemap.is_none() && args.node.is_none() && args.shape_label.is_none()
     }
 
-    /// With the scope of the data.
+    /// Reads the source and the data, and binds them. Gives the scope of the data too.
     pub fn bind(&self, args: &SourceArgs) -> Result<(Scope, Result<Vec<Frame>, Report>)> {
-        let (source, side) = (self.map(0)?, self.sides.as_ref().map(|[source, _]| source));
+        let source = self.read_source()?;
+        let side = self.source.side.as_ref();
         let focus = match side.filter(|_| Self::uses_focus(args)) {
             Some((_, side)) => FocusNodes::of_focus(&side.focus_iri, &source),
             None => {
@@ -112,7 +139,8 @@ impl<'a> Job<'a> {
         Ok((data.scope().clone(), data.bind(&source, &focus, &self.context.warnings)?))
     }
 
-    /// The pairing's target node is the root only if `uses_focus`. Its shape always is.
+    /// Fills the target from the trees. The pairing's target node is the root only if `uses_focus`, while its shape
+    /// always applies.
     pub fn fill(
         &self,
         target: &Map,
@@ -121,7 +149,7 @@ impl<'a> Job<'a> {
         nodes: &Scope,
         uses_focus: bool,
     ) -> Result<Result<Graph, Report>> {
-        let focus = self.sides.as_ref().map_or("", |[_, (_, target)]| &target.focus_iri);
+        let focus = self.target.side.as_ref().map_or("", |(_, side)| &side.focus_iri);
         let stored = if uses_focus {
             focus.to_owned()
         } else {

@@ -18,12 +18,13 @@ use crate::sparql::{Query, TableFormat};
 
 const ANY_KIND: [Kind; 2] = [Kind::Map, Kind::Pairing];
 
+/// The repository's folder: from the flag, else from the config, else `shexmaps`.
 pub(super) fn folder(context: &CommandContext, flag: Option<&PathBuf>) -> Folder {
     let configured = || Some(context.config.path(context.config.shexmap.repo.as_ref()?));
     Folder(flag.cloned().or_else(configured).unwrap_or_else(|| "shexmaps".into()))
 }
 
-/// Refuses a folder that holds none, which is most likely a slip.
+/// Reads the repository. A folder that holds none is an error, as it was most likely mistyped.
 pub(super) fn existing(folder: &Folder) -> Result<Repository> {
     if !folder.exists() {
         return Err(Diagnostic::new(format!("there is no repository in {}", folder.0.display()))
@@ -33,7 +34,8 @@ pub(super) fn existing(folder: &Folder) -> Result<Repository> {
 }
 
 pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::Result<()> {
-    let (folder, opener) = (folder(context, args.repo.as_ref()), Opener::default());
+    let folder = folder(context, args.repo.as_ref());
+    let opener = Opener::default();
     let saved = match &args.command {
         RepoSubcommand::Add { file, id, details, map } => {
             let mut change = Change {
@@ -49,11 +51,12 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
                 Change { id: id.clone(), ..change(context, &opener, None, details, &MapDetails::default(), pairing)? };
             existing(&folder)?;
             folder.update(|repository| {
-                let [source, target] = [source, target]
-                    .map(|name| repository.version(Kind::Map, &repository.find(&[Kind::Map], name)?.1, None));
-                let (source, target) = (source?, target?);
+                let current = |name: &str| repository.version(Kind::Map, &repository.find(&[Kind::Map], name)?.1, None);
+                let source = current(source)?;
+                let target = current(target)?;
                 change.fields.title.get_or_insert_with(|| format!("{} to {}", source.title(), target.title()));
-                (change.fields.source_map_id, change.fields.target_map_id) = (Some(source.id), Some(target.id));
+                change.fields.source_map_id = Some(source.id);
+                change.fields.target_map_id = Some(target.id);
                 repository.create(Kind::Pairing, change)
             })
         }
@@ -67,7 +70,8 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
                 let map_id = |name: &Option<String>| {
                     name.as_ref().map(|name| repository.find(&[Kind::Map], name).map(|(_, id)| id)).transpose()
                 };
-                (change.fields.source_map_id, change.fields.target_map_id) = (map_id(source)?, map_id(target)?);
+                change.fields.source_map_id = map_id(source)?;
+                change.fields.target_map_id = map_id(target)?;
                 let (kind, id) = repository.find(&ANY_KIND, id)?;
                 repository.update(kind, &id, change)
             })
@@ -83,16 +87,13 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
                 .map_err(Diagnostic::from)?);
         }
         RepoSubcommand::Restore { file, yes } => {
-            return Ok(restore(
-                context,
-                &folder,
-                &Repository::read(opener.open(&Location::from_argument(file), "text/turtle")?)?,
-                *yes,
-            )?);
+            let backup = Repository::read(opener.open(&Location::from_argument(file), "text/turtle")?)?;
+            return Ok(restore(context, &folder, &backup, *yes)?);
         }
         RepoSubcommand::Query { query, result_format } => {
-            let (graph, scope) =
-                if folder.0.is_dir() { folder.read().map_err(Diagnostic::from)? } else { existing(&folder)? }.graph();
+            let repository =
+                if folder.0.is_dir() { folder.read().map_err(Diagnostic::from)? } else { existing(&folder)? };
+            let (graph, scope) = repository.graph();
             let text = match query.as_deref().unwrap_or("-") {
                 text if text.contains(['{', '<']) && !Path::new(text).is_file() => text.to_owned(),
                 name => opener.open(&Location::from_argument(name), "*/*")?.into_text()?,
@@ -115,6 +116,7 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
     Ok(writeln!(context.writer, "{}", saved.id)?)
 }
 
+/// The change that the flags describe, with the files that they name read in.
 fn change(
     context: &CommandContext,
     opener: &Opener,
@@ -148,6 +150,7 @@ fn change(
     Ok(Change { fields, commit_message: details.note.clone(), ..Change::default() })
 }
 
+/// Says how many maps, pairings and versions the repository holds.
 fn summary(repository: &Repository) -> String {
     let versions = repository
         .ids(Kind::Map)
@@ -156,21 +159,25 @@ fn summary(repository: &Repository) -> String {
         .flatten()
         .filter(|item| item.version_number > 0)
         .count();
-    let [maps, pairings] = ANY_KIND.map(|kind| counted(repository.ids(kind).len(), kind.name()));
+    let maps = counted(repository.ids(Kind::Map).len(), "map");
+    let pairings = counted(repository.ids(Kind::Pairing).len(), "pairing");
     format!("{maps}, {pairings} and {}", counted(versions, "map version"))
 }
 
+/// Replaces the repository with a backup. If there is one already, the user has to agree.
 fn restore(context: &CommandContext, folder: &Folder, backup: &Repository, is_confirmed: bool) -> Result<()> {
     if folder.exists() && !is_confirmed {
         let held = folder.read().map_or("a damaged repository".into(), |repository| summary(&repository));
-        let refusal = Diagnostic::new(format!("{} holds {held}, and nothing was replaced", folder.0.display()))
+        let unconfirmed = Diagnostic::new(format!("{} holds {held}, and nothing was replaced", folder.0.display()))
             .help("pass --yes to replace it");
         let mut answer = String::new();
         if std::io::stdin().is_terminal() {
             context.messages.say(&format!("Replace {held} in {} with {}? [y/N]", folder.0.display(), summary(backup)));
             _ = std::io::stdin().read_line(&mut answer);
         }
-        matches!(answer.trim().to_lowercase().as_str(), "y" | "yes").then_some(()).ok_or(refusal)?;
+        if !matches!(answer.trim().to_lowercase().as_str(), "y" | "yes") {
+            return Err(unconfirmed);
+        }
     }
     folder.replace(backup)?;
     let unreadable = backup.coverage(None)?.maps.into_iter().filter_map(|map| map.error);
@@ -179,7 +186,7 @@ fn restore(context: &CommandContext, folder: &Folder, backup: &Repository, is_co
     Ok(())
 }
 
-/// The subcommands that only read.
+/// The output of a subcommand that only reads.
 fn show(
     context: &CommandContext,
     repository: &Repository,
@@ -187,7 +194,7 @@ fn show(
     opener: &Opener,
 ) -> Result<String, RepositoryError> {
     let lines = |text: String| -> String { text.lines().map(|line| printable(line).into_owned() + "\n").collect() };
-    let either = |format: &Listing, data: serde_json::Value, text: String| match format
+    let json_or_text = |format: &Listing, data: serde_json::Value, text: String| match format
         .result_format
         .or(context.format_of_output())
     {
@@ -212,23 +219,23 @@ fn show(
                     item.title()
                 )
             };
-            either(format, json!(found), table(&found, &row))
+            json_or_text(format, json!(found), table(&found, &row))
         }
         RepoSubcommand::Show { id, version, content, format } => {
             let item = repository
                 .find(if *content { &[Kind::Map] } else { &ANY_KIND }, id)
                 .and_then(|(kind, id)| repository.version(kind, &id, *version))?;
             let text = format!("{} {}, version {}\n{}", item.kind.name(), item.id, item.version_number, item.listing());
-            if *content { item.fields.content.unwrap_or_default() } else { either(format, json!(item), text) }
+            if *content { item.fields.content.unwrap_or_default() } else { json_or_text(format, json!(item), text) }
         }
         RepoSubcommand::History { id, format } => {
             let versions = repository.find(&ANY_KIND, id).and_then(|(kind, id)| repository.history(kind, &id))?;
             let row = |item: &Version| {
-                let [author, note] =
-                    [&item.fields.author, &item.commit_message].map(|text| text.as_deref().unwrap_or_default());
+                let author = item.fields.author.as_deref().unwrap_or_default();
+                let note = item.commit_message.as_deref().unwrap_or_default();
                 format!("v{:<3} {}  {author}  {note}", item.version_number, item.modified_at)
             };
-            either(format, json!(versions), table(&versions, &row))
+            json_or_text(format, json!(versions), table(&versions, &row))
         }
         RepoSubcommand::Diff { id, from, to } => {
             lines(repository.find(&ANY_KIND, id).and_then(|(kind, id)| repository.diff(kind, &id, *from, *to))?)
@@ -244,8 +251,8 @@ fn show(
                     ReadContext { opener, warnings: &context.warnings },
                 )
             };
-            let (name, map) =
-                (schema.as_ref().map(|file| file.to_string_lossy()), schema.as_ref().map(read).transpose()?);
+            let name = schema.as_ref().map(|file| file.to_string_lossy());
+            let map = schema.as_ref().map(read).transpose()?;
             let overview = repository.coverage(name.as_deref().zip(map.as_ref()))?;
             let sections = overview.maps.iter().map(|map| {
                 format!(
@@ -258,7 +265,7 @@ fn show(
                 "== all\n{}% covered: {} of {} properties\n",
                 overview.coverage_percent, overview.mapped_properties, overview.total_properties
             );
-            either(format, json!(overview), sections.chain(schema.is_none().then_some(total)).collect())
+            json_or_text(format, json!(overview), sections.chain(schema.is_none().then_some(total)).collect())
         }
         _ => repository.turtle(),
     })

@@ -14,7 +14,8 @@ const DEFAULT_PORT: u16 = 8090;
 const DEFAULT_SECONDS: u64 = 10;
 
 pub(super) fn execute(context: &mut CommandContext, args: &ServeArgs) -> anyhow::Result<()> {
-    let (folder, file) = (super::repo::folder(context, args.repo.as_ref()), &context.config.shexmap);
+    let folder = super::repo::folder(context, args.repo.as_ref());
+    let file = &context.config.shexmap;
     let key_file = context.config.flag_or_key(args.api_key_file.as_ref(), file.api_key_file.as_ref());
     let lines = key_file
         .as_ref()
@@ -24,10 +25,8 @@ pub(super) fn execute(context: &mut CommandContext, args: &ServeArgs) -> anyhow:
     let from_environment = std::env::var("SHAPEKIT_API_KEYS").unwrap_or_default();
     let keys = lines.lines().chain(from_environment.split(',')).chain(file.api_keys.iter().map(String::as_str));
     let keys: Vec<String> = keys.map(str::trim).filter(|key| !key.is_empty()).map(String::from).collect();
-    let (host, port) = (
-        args.host.or(file.host).unwrap_or(Ipv4Addr::LOCALHOST.into()),
-        args.port.or(file.port).unwrap_or(DEFAULT_PORT),
-    );
+    let host = args.host.or(file.host).unwrap_or(Ipv4Addr::LOCALHOST.into());
+    let port = args.port.or(file.port).unwrap_or(DEFAULT_PORT);
     if let Some(location) = key_file.filter(|_| keys.is_empty()) {
         Err(Diagnostic::new(format!("{location} holds no API key")))?;
     }
@@ -55,7 +54,8 @@ pub(super) fn execute(context: &mut CommandContext, args: &ServeArgs) -> anyhow:
             Ok(command)
         }),
     };
-    writeln!(context.writer, "http://{}/", listener.local_addr()?).and_then(|()| context.writer.flush())?;
+    writeln!(context.writer, "http://{}/", listener.local_addr()?)?;
+    context.writer.flush()?;
     context.messages.note(&format!("serving {}; Ctrl-C stops it", folder.0.display()));
     Ok(server.serve(listener).map_err(failed)?)
 }
