@@ -4,11 +4,12 @@ use std::sync::{Arc, PoisonError};
 
 use super::rules::{Topic, rule_of};
 use super::validator::{Candidate, Match, Mismatch, Subset, Validator, supplies};
-use crate::fixpoint::{Pair, Recursion, ShapeId};
+use crate::fixpoint::{Pair, Recursion, ShapeId, Truth};
 use crate::input::{Diagnostic, counted, grouped, listed, shortened};
 use crate::rdf::{Edge, Graph, Position, TermCheck, TermId};
 use crate::report::{Checker, Fault, FaultSource, Rule, ShallowFault, Target};
 use crate::shex::model::{Arcs, Constraint, Expression, Part, Shape, Span, TermKind};
+use crate::shex::syntax::{compact, tree};
 
 /// How many references on one node are looked through before one is shown as a cause of its own.
 const DEEPEST_ALIAS: usize = 8;
@@ -24,19 +25,19 @@ impl Checker for Validator<'_> {
 
     fn faults(&self, Target { pair, position }: Target) -> Vec<Fault> {
         const MOST_FAULTS: usize = 100;
-        let shallow_faults =
-            self.shallow_faults(Pair { shape: self.schema.failing_start.unwrap_or(pair.shape), ..pair }, usize::MAX);
+        let shape = self.schema.failing_start.unwrap_or(pair.shape);
+        let details = self.shallow_faults(Pair { shape, ..pair }, usize::MAX);
         let summary = self.rule(pair.shape, Topic::Summary, || {
             let expected = format!("a node that conforms to {}", self.schema.name(pair.shape));
             Rule { is_summary: true, ..rule_of(self.schema, pair.shape, "Shape", expected) }
         });
-        let mut fault = Fault::new(summary, pair.node, counted(shallow_faults.len(), "fault"), position);
-        for mut shallow in shallow_faults.into_iter().take(MOST_FAULTS) {
-            if shallow.fault.position == Position::UNKNOWN {
-                shallow.fault.position =
+        let mut fault = Fault::new(summary, pair.node, counted(details.len(), "fault"), position);
+        for mut detail in details.into_iter().take(MOST_FAULTS) {
+            if detail.fault.position == Position::UNKNOWN {
+                detail.fault.position =
                     if position == Position::UNKNOWN { self.graph.position_of(pair.node) } else { position };
             }
-            fault.details.push(self.explainer.explain(self, pair, shallow));
+            fault.details.push(self.explainer.explain(self, pair, detail));
         }
         fault.details.sort_by_key(|detail| detail.position);
         fault.position = fault.details.first().map_or(position, |first| first.position);
@@ -58,9 +59,9 @@ impl Checker for Validator<'_> {
 
 impl FaultSource for Validator<'_> {
     fn shallow_faults(&self, pair: Pair, most: usize) -> Vec<ShallowFault> {
-        let mut shallow_faults = self.faults_on(pair, None, most, 0);
-        shallow_faults.truncate(most);
-        shallow_faults
+        let mut faults = self.expression_faults(pair, None, most, 0);
+        faults.truncate(most);
+        faults
     }
 
     fn is_cheap(&self, pair: Pair) -> bool {
@@ -80,6 +81,7 @@ fn count_in_words(count: Span) -> String {
 }
 
 impl Validator<'_> {
+    /// The rule for a topic, which is made once and then shared by all its faults.
     fn rule(&self, id: ShapeId, topic: Topic, make: impl FnOnce() -> Rule) -> Arc<Rule> {
         self.rules
             .lock()
@@ -89,12 +91,14 @@ impl Validator<'_> {
             .clone()
     }
 
-    fn shallow(&self, rule: Arc<Rule>, node: TermId, found: String) -> ShallowFault {
+    /// A fault that is placed where the node is described.
+    fn fault_on_node(&self, rule: Arc<Rule>, node: TermId, found: String) -> ShallowFault {
         let position = self.graph.description_of(node).unwrap_or_default();
         ShallowFault { fault: Fault::new(rule, node, found, position), causes: Vec::new() }
     }
 
-    fn fault_at(&self, rule: Arc<Rule>, node: TermId, edge: Edge, found: String) -> ShallowFault {
+    /// A fault that is placed at one triple of the node, and has its value.
+    fn fault_on_triple(&self, rule: Arc<Rule>, node: TermId, edge: Edge, found: String) -> ShallowFault {
         ShallowFault {
             fault: Fault { value: Some(edge.node), ..Fault::new(rule, node, found, edge.position) },
             causes: Vec::new(),
@@ -105,10 +109,8 @@ impl Validator<'_> {
         match subset {
             None => !self.solver.holds(self, pair),
             Some(_) => {
-                self.within_limit(
-                    pair,
-                    self.expression(pair.shape, subset, &mut Match::new(pair.node, &mut Recursion::Settle)),
-                ) != true.into()
+                let truth = self.expression(pair.shape, subset, &mut Match::new(pair.node, &mut Recursion::Settle));
+                self.within_limit(pair, truth) != Truth::True
             }
         }
     }
@@ -117,8 +119,11 @@ impl Validator<'_> {
         checks.iter().enumerate().find(|(_, check)| !self.failure.admits(check, node, self.names))
     }
 
-    fn faults_on(&self, pair: Pair, subset: Option<&Subset>, most: usize, depth: usize) -> Vec<ShallowFault> {
-        let (Pair { node, shape: id }, expression) = (pair, &self.schema.get(pair.shape).expression);
+    /// The faults of a pair that fails. Failures of other pairs are only named as causes, for the explainer to follow.
+    /// `depth` counts the expressions that were looked through on this node.
+    fn expression_faults(&self, pair: Pair, subset: Option<&Subset>, most: usize, depth: usize) -> Vec<ShallowFault> {
+        let Pair { node, shape: id } = pair;
+        let expression = &self.schema.get(pair.shape).expression;
         let failing = || {
             expression
                 .operands()
@@ -126,7 +131,7 @@ impl Validator<'_> {
                 .map(|shape| Pair { node, shape: *shape })
                 .filter(|pair| self.fails(*pair, subset))
         };
-        let deeper = |pair: Pair| self.faults_on(pair, subset, most, depth + 1);
+        let deeper = |pair: Pair| self.expression_faults(pair, subset, most, depth + 1);
         let (class, causes) = match expression {
             Expression::Shape(shape) => return self.shape_faults(pair, shape, subset, most, depth),
             Expression::All(_) if depth < DEEPEST_ALIAS => return failing().flat_map(deeper).take(most).collect(),
@@ -135,16 +140,12 @@ impl Validator<'_> {
                 return failing().map(deeper).min_by_key(Vec::len).unwrap_or_default();
             }
             Expression::Term(checks) => {
-                let shallow = self.first_failing(checks, node).map(|(index, check)| {
-                    let rule = self.rule(id, Topic::Check(index), || {
-                        rule_of(self.schema, id, "NodeConstraint", self.names.expected_by(check))
-                    });
-                    ShallowFault {
-                        fault: Fault::new(rule, node, self.names.found_for(check, node), Position::UNKNOWN),
-                        causes: Vec::new(),
-                    }
+                let Some((index, check)) = self.first_failing(checks, node) else { return Vec::new() };
+                let rule = self.rule(id, Topic::Check(index), || {
+                    rule_of(self.schema, id, "NodeConstraint", self.names.expected_by(check))
                 });
-                return Vec::from_iter(shallow);
+                let fault = Fault::new(rule, node, self.names.found_for(check, node), Position::UNKNOWN);
+                return vec![ShallowFault { fault, causes: Vec::new() }];
             }
             Expression::Any(_) => ("ShapeOr", failing().filter(|_| subset.is_none()).collect()),
             Expression::Not(_) => ("ShapeNot", Vec::new()),
@@ -160,9 +161,10 @@ impl Validator<'_> {
             };
             rule_of(self.schema, id, class, expected)
         });
-        vec![ShallowFault { causes, ..self.shallow(rule, node, self.names.of(node)) }]
+        vec![ShallowFault { causes, ..self.fault_on_node(rule, node, self.names.of(node)) }]
     }
 
+    /// Matches the shape again, and puts each mismatch into words.
     fn shape_faults(
         &self,
         pair: Pair,
@@ -171,14 +173,15 @@ impl Validator<'_> {
         most: usize,
         depth: usize,
     ) -> Vec<ShallowFault> {
-        let (Pair { node, shape: id }, mut mismatches) = (pair, Vec::new());
+        let Pair { node, shape: id } = pair;
+        let mut mismatches = Vec::new();
         self.within_limit(
             pair,
             self.shape(shape, subset, &mut Match::new(node, &mut Recursion::Settle), Some(&mut mismatches)),
         );
-        let shallow_faults = |mismatch: Mismatch<'_>| match mismatch {
-            Mismatch::Condition(shape) => self.faults_on(Pair { node, shape }, None, most, depth + 1),
-            Mismatch::Restriction(index, subset) => self.faults_on(
+        let faults_of = |mismatch: Mismatch<'_>| match mismatch {
+            Mismatch::Condition(shape) => self.expression_faults(Pair { node, shape }, None, most, depth + 1),
+            Mismatch::Restriction(index, subset) => self.expression_faults(
                 Pair { node, shape: shape.restrictions[index].expression },
                 Some(&subset),
                 most,
@@ -189,18 +192,18 @@ impl Validator<'_> {
                     rule_of(self.schema, id, "closed", "only the properties that the closed shape lists".into())
                 });
                 let allowed: Vec<TermId> = shape.outgoing.iter().map(|arcs| arcs.predicate).collect();
-                let mut shallow =
-                    self.fault_at(rule, node, edge, self.names.unexpected_predicate(edge.predicate, &allowed));
-                shallow.fault.predicate = Some(edge.predicate);
-                vec![shallow]
+                let found = self.names.unexpected_predicate(edge.predicate, &allowed);
+                let mut not_allowed = self.fault_on_triple(rule, node, edge, found);
+                not_allowed.fault.predicate = Some(edge.predicate);
+                vec![not_allowed]
             }
-            Mismatch::Unmatched(arcs, edge) => vec![self.unmatched(pair, shape, arcs, edge)],
+            Mismatch::Unmatched(arcs, edge) => vec![self.value_fault(pair, shape, arcs, edge)],
             Mismatch::Count(index, edges) => {
-                vec![self.miscounted(pair, shape, index, shape.constraints[index].count, edges)]
+                vec![self.count_fault(pair, shape, index, shape.constraints[index].count, edges)]
             }
-            Mismatch::Part(index, candidates) => self.unshared(pair, shape, index, &candidates),
+            Mismatch::Part(index, candidates) => self.part_faults(pair, shape, index, &candidates),
         };
-        mismatches.into_iter().take(most).flat_map(shallow_faults).collect()
+        mismatches.into_iter().take(most).flat_map(faults_of).collect()
     }
 
     fn constraint_rule(&self, constraint: &Constraint, expected: String) -> Rule {
@@ -211,8 +214,10 @@ impl Validator<'_> {
         }
     }
 
-    fn unmatched(&self, pair: Pair, shape: &Shape, arcs: &Arcs, edge: Edge) -> ShallowFault {
-        let (first, constraint) = (arcs.constraints[0], &shape.constraints[arcs.constraints[0]]);
+    /// The fault of a triple whose value fits none of its predicate's constraints.
+    fn value_fault(&self, pair: Pair, shape: &Shape, arcs: &Arcs, edge: Edge) -> ShallowFault {
+        let first = arcs.constraints[0];
+        let constraint = &shape.constraints[first];
         let values: Vec<ShapeId> =
             arcs.constraints.iter().filter_map(|index| shape.constraints[*index].value).collect();
         let checks_of = |value: &ShapeId| {
@@ -224,7 +229,7 @@ impl Validator<'_> {
             let rule = self.rule(pair.shape, Topic::Value(first, Some(index)), || {
                 self.constraint_rule(constraint, self.names.expected_by(check))
             });
-            return self.fault_at(rule, pair.node, edge, self.names.found_for(check, edge.node));
+            return self.fault_on_triple(rule, pair.node, edge, self.names.found_for(check, edge.node));
         }
         let rule = self.rule(pair.shape, Topic::Value(first, None), || {
             self.constraint_rule(constraint, self.describe_all(&values, " or "))
@@ -233,37 +238,44 @@ impl Validator<'_> {
             .iter()
             .filter(|value| checks_of(value).is_none())
             .map(|shape| Pair { node: edge.node, shape: *shape });
-        ShallowFault { causes: causes.collect(), ..self.fault_at(rule, pair.node, edge, self.names.of(edge.node)) }
+        ShallowFault {
+            causes: causes.collect(),
+            ..self.fault_on_triple(rule, pair.node, edge, self.names.of(edge.node))
+        }
     }
 
-    fn miscounted(&self, pair: Pair, shape: &Shape, index: usize, count: Span, mut edges: Vec<Edge>) -> ShallowFault {
+    /// The fault of the constraint `index`, whose number of `edges` is not within `count`.
+    fn count_fault(&self, pair: Pair, shape: &Shape, index: usize, count: Span, mut edges: Vec<Edge>) -> ShallowFault {
         let constraint = &shape.constraints[index];
         let arcs = if constraint.is_inverse { &shape.incoming } else { &shape.outgoing };
-        let is_choosy = arcs
+        let counts_only_fitting = arcs
             .iter()
             .any(|arcs| arcs.predicate == constraint.predicate && (arcs.is_extra || arcs.constraints.len() > 1));
-        let value = constraint.value.filter(|_| is_choosy);
+        let value = constraint.value.filter(|_| counts_only_fitting);
         let rule = self.rule(pair.shape, Topic::Count(index), || {
             let which = value.map_or(String::new(), |value| format!(" that is {}", self.describe(value)));
             self.constraint_rule(constraint, count_in_words(count) + &which)
         });
         edges.sort_by_key(|edge| edge.position);
-        let mut shallow = self.shallow(rule, pair.node, self.names.counted_values(edges.iter().map(|edge| edge.node)));
+        let mut wrong_count =
+            self.fault_on_node(rule, pair.node, self.names.counted_values(edges.iter().map(|edge| edge.node)));
         match edges.get(usize::try_from(count.most).unwrap_or(usize::MAX)) {
-            Some(surplus) => shallow.fault.position = surplus.position,
+            Some(surplus) => wrong_count.fault.position = surplus.position,
             None => {
                 let near_misses = constraint.path().follow(self.graph, pair.node).to_vec();
                 let pairs = near_misses.iter().filter_map(|edge| Some(Pair { node: edge.node, shape: value? }));
-                shallow.causes.extend(pairs.filter(|pair| self.fails(*pair, None)).take(3));
+                wrong_count.causes.extend(pairs.filter(|pair| self.fails(*pair, None)).take(3));
             }
         }
-        shallow
+        wrong_count
     }
 
-    /// Names the constraints that cannot be met on their own; failing that, the whole part.
-    fn unshared(&self, pair: Pair, shape: &Shape, index: usize, candidates: &[Candidate]) -> Vec<ShallowFault> {
+    /// The faults of a part that has no partition. They name the constraints that cannot be met on their own, or
+    /// failing that, the whole part.
+    fn part_faults(&self, pair: Pair, shape: &Shape, index: usize, candidates: &[Candidate]) -> Vec<ShallowFault> {
         let part = &shape.parts[index];
-        let (possible, limits) = (part.possible(&supplies(candidates.iter())), part.limits().unwrap_or_default());
+        let possible = part.possible(&supplies(candidates.iter()));
+        let limits = part.limits().unwrap_or_default();
         let unmet = (0..limits.len())
             .filter(|slot| possible[*slot].most < limits[*slot].least || possible[*slot].least > limits[*slot].most);
         let fitting = |slot: usize| {
@@ -273,11 +285,11 @@ impl Validator<'_> {
                 .map(|candidate| candidate.edge)
                 .collect()
         };
-        let shallow_faults: Vec<ShallowFault> = unmet
-            .map(|slot| self.miscounted(pair, shape, part.constraints[slot], limits[slot], fitting(slot)))
+        let faults: Vec<ShallowFault> = unmet
+            .map(|slot| self.count_fault(pair, shape, part.constraints[slot], limits[slot], fitting(slot)))
             .collect();
-        if !shallow_faults.is_empty() {
-            return shallow_faults;
+        if !faults.is_empty() {
+            return faults;
         }
         let first = &shape.constraints[part.constraints[0]];
         let rule = self.rule(pair.shape, Topic::Part(index), || {
@@ -293,14 +305,12 @@ impl Validator<'_> {
                 self.names.of(edge.node)
             )
         };
-        let mut shallow = self.shallow(
-            rule,
-            pair.node,
-            if candidates.is_empty() { "none".into() } else { listed(candidates.iter().map(triple)) },
-        );
-        shallow.fault.position =
-            candidates.iter().map(|candidate| candidate.edge.position).min().unwrap_or(shallow.fault.position);
-        vec![shallow]
+        let found = if candidates.is_empty() { "none".into() } else { listed(candidates.iter().map(triple)) };
+        let mut whole_part = self.fault_on_node(rule, pair.node, found);
+        if let Some(first) = candidates.iter().map(|candidate| candidate.edge.position).min() {
+            whole_part.fault.position = first;
+        }
+        vec![whole_part]
     }
 
     /// A part of the expression as ShExC writes it, without the values.
@@ -316,11 +326,11 @@ impl Validator<'_> {
                 format!("({})", members.join(if *is_choice { " | " } else { " ; " }))
             }
         };
-        let range =
-            (term.count.least as i32, i32::try_from(term.count.most).unwrap_or(crate::shex::syntax::tree::UNBOUNDED));
-        if term.count == Span::ONE { body } else { body + &crate::shex::syntax::compact::cardinality_mark(range) }
+        let range = (term.count.least as i32, i32::try_from(term.count.most).unwrap_or(tree::UNBOUNDED));
+        if term.count == Span::ONE { body } else { body + &compact::cardinality_mark(range) }
     }
 
+    /// Describes several expressions, with `joiner` between them.
     fn describe_all(&self, ids: &[ShapeId], joiner: &str) -> String {
         let are_references = ids.iter().all(|id| matches!(self.schema.get(*id).expression, Expression::Reference(_)));
         let describe = |id: &ShapeId| if are_references { self.schema.name(*id) } else { self.describe(*id) };

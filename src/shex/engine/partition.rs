@@ -1,9 +1,12 @@
-//! Shares triples out among constraints so that a triple expression is satisfied.
+//! Partitions a node's triples among the constraints of a part, so that its triple expression is satisfied.
 //!
-//! Given how many triples each constraint gets, intervals decide the expression exactly: for each of its terms they
-//! give the numbers of repetitions that could produce those triples. Where a triple has a choice of constraints, a
-//! flow finds a share within the bounds that the intervals allow. Only if that share does not satisfy the
-//! expression is a bound halved, and each half tried.
+//! Triples that fit the same constraints are interchangeable, so only their number matters. Given how many triples
+//! each constraint gets, [`Part::narrowed`] decides the expression exactly. Where a triple has a choice of
+//! constraints, a flow finds a partition within the bounds that the intervals allow. Only if that partition does not
+//! satisfy the expression is a bound halved, and each half tried.
+//!
+//! The two halves cover the whole bound, so no partition is missed, and each is smaller, so the search ends. It can
+//! still take exponential time, which is why all work is charged to [`Steps`].
 
 use super::flow::{self, Supply};
 use super::steps::{OutOfSteps, Steps};
@@ -15,7 +18,9 @@ impl Part {
         let mut possible = vec![Span::NONE; self.constraints.len()];
         for supply in supplies {
             let share = Span { least: if supply.slots.len() == 1 { supply.triples } else { 0 }, most: supply.triples };
-            supply.slots.iter().for_each(|slot| possible[*slot] = possible[*slot].plus(share));
+            for slot in &supply.slots {
+                possible[*slot] = possible[*slot].plus(share);
+            }
         }
         possible
     }
@@ -35,17 +40,57 @@ impl Part {
             steps.take(4 * self.terms.len())?;
             let Some(bounds) = self.narrowed(bounds) else { continue };
             let Some(flow) = flow::within(supplies, &bounds, steps)? else { continue };
-            if self.narrowed(flow.received.iter().copied().map(Span::exactly).collect()).is_some() {
+            let counts = flow.received.iter().copied().map(Span::exactly).collect();
+            if self.narrowed(counts).is_some() {
                 return Ok(Some(flow.sent));
             }
             let Some(slot) = bounds.iter().position(|span| span.least < span.most) else { continue };
             let Span { least, most } = bounds[slot];
-            for half in [Span { least, most: least.midpoint(most) }, Span { least: least.midpoint(most) + 1, most }] {
+            let middle = least.midpoint(most);
+            for half in [Span { least, most: middle }, Span { least: middle + 1, most }] {
                 let mut bounds = bounds.clone();
                 bounds[slot] = half;
                 untried.push(bounds);
             }
         }
         Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::shex::model::{Expression, body_of};
+    use crate::testing::Fixture;
+
+    /// Partitions triples among the constraints of `shape`. Each supply is a number of triples and the slots they fit.
+    fn partition_of(shape: &str, supplies: &[(u64, &[usize])]) -> Option<Vec<Vec<u64>>> {
+        let schema = Fixture::default().compiled(&format!(":S {shape}")).schema;
+        let Expression::Shape(shape) = &schema.get(body_of(0)).expression else { panic!("not a shape") };
+        let supplies: Vec<_> =
+            supplies.iter().map(|&(triples, slots)| Supply { triples, slots: slots.to_vec() }).collect();
+        shape.parts[0].share_out(&supplies, &mut Steps::new()).unwrap()
+    }
+
+    #[test]
+    fn triples_that_fit_two_constraints_are_split_between_them() {
+        let shape = "{ :p . {2} ; :p . {3} }";
+        assert_eq!(partition_of(shape, &[(5, &[0, 1])]), Some(vec![vec![2, 3]]));
+        assert_eq!(partition_of(shape, &[(6, &[0, 1])]), None);
+    }
+
+    #[test]
+    fn a_choice_takes_triples_for_one_member_only() {
+        let shape = "{ :p . | :q . }";
+        assert_eq!(partition_of(shape, &[(1, &[1])]), Some(vec![vec![1]]));
+        assert_eq!(partition_of(shape, &[(1, &[0]), (1, &[1])]), None);
+    }
+
+    #[test]
+    fn a_repeated_group_keeps_its_members_in_step() {
+        // Any split of the triples is within the bounds, so only halving them finds the even one.
+        let shape = "{ (:p . ; :p .)* }";
+        assert_eq!(partition_of(shape, &[(6, &[0, 1])]), Some(vec![vec![3, 3]]));
+        assert_eq!(partition_of(shape, &[(7, &[0, 1])]), None);
     }
 }

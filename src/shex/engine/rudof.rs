@@ -22,6 +22,7 @@ use crate::shex::model::Schema;
 use crate::shex::syntax::document::Document;
 use crate::shex::syntax::tree;
 
+/// The verdicts of rudof's engine on a fixed list of targets.
 pub(crate) struct RudofValidator<'a> {
     schema: &'a Schema,
     graph: &'a Graph,
@@ -42,10 +43,12 @@ impl<'a> RudofValidator<'a> {
         graph: &'a Graph,
         targets: &[Target],
     ) -> Result<Self> {
-        let (compiled, data) = (compile(schema, documents, additions)?, copy(graph)?);
+        let compiled = compile(schema, documents, additions)?;
+        let data = copy(graph)?;
         let mut validator =
             shex_validation::Validator::new(&compiled, &shex_validation::ValidatorConfig::default()).map_err(failed)?;
-        let (mut failures, mut rules) = (HashMap::new(), HashMap::new());
+        let mut failures = HashMap::new();
+        let mut rules = HashMap::new();
         for Target { pair, .. } in targets {
             let node = Node::new(Object::try_from(graph.terms.term(pair.node)).map_err(failed)?);
             let label = match schema.label(pair.shape).map(tree::label) {
@@ -60,18 +63,11 @@ impl<'a> RudofValidator<'a> {
                 }
                 _ => return Err(failed(format!("it gives no verdict for {node}"))),
             };
-            let rule = || {
-                Arc::new(rule_of(
-                    schema,
-                    pair.shape,
-                    "Shape",
-                    format!("a node that conforms to {}", schema.name(pair.shape)),
-                ))
-            };
-            failures.insert(
-                *pair,
-                (rules.entry(pair.shape).or_insert_with(rule).clone(), shortened(&reason, 500).into_owned()),
-            );
+            let rule = rules.entry(pair.shape).or_insert_with(|| {
+                let expected = format!("a node that conforms to {}", schema.name(pair.shape));
+                Arc::new(rule_of(schema, pair.shape, "Shape", expected))
+            });
+            failures.insert(*pair, (rule.clone(), shortened(&reason, 500).into_owned()));
         }
         Ok(Self { schema, graph, failures })
     }
@@ -82,10 +78,10 @@ fn compile(schema: &Schema, documents: &[Document], additions: &Additions) -> Re
     if !additions.actions.is_empty() {
         return Err(failed("it does not take --semacts"));
     }
-    let [declarations, _] = merged(documents, additions);
+    let declarations = merged(documents, additions).chosen;
     let start = documents.iter().find_map(|document| document.start.as_ref()).filter(|_| schema.start.is_some());
     let whole = shex_ast::Schema::new(&IriS::new_unchecked("urn:shapekit:schema"))
-        .with_shapes(Some(declarations.into_iter().map(|(_, shape)| shape.item.clone()).collect()))
+        .with_shapes(Some(declarations.into_iter().map(|declared| declared.shape.item.clone()).collect()))
         .with_start(start.map(|start| start.item.clone()))
         .with_start_actions(documents.first().and_then(|first| tree::non_empty(first.start_actions.clone())));
     let mut compiled = SchemaIR::new(Default::default());

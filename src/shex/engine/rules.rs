@@ -6,7 +6,7 @@ use crate::report::{Rule, Severity};
 use crate::shex::model::Schema;
 use crate::shex::vocab::NAMESPACE;
 
-/// What a rule is about, within one expression.
+/// What a rule is about, within one expression. With the expression, it is the key under which the rule is cached.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Topic {
     Summary,

@@ -3,6 +3,7 @@
 /// The work that one node's match may still do.
 pub(super) struct Steps(u64);
 
+/// The match has reached its limit, so it has no verdict.
 #[derive(Debug)]
 pub(super) struct OutOfSteps;
 

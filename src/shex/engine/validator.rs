@@ -1,4 +1,11 @@
-//! The native engine: matches a node's triples against a shape.
+//! The native engine, which matches a node's triples against a shape.
+//!
+//! The triples are taken predicate by predicate, and the solver is asked whether each value fits. Where a predicate
+//! has one constraint, counting decides it. The other triples become candidates, which are partitioned among the
+//! constraints of their part. The same code gives the verdict and, when asked, the mismatches, so the two agree.
+//!
+//! Within a cycle of references the solver may answer "unknown". That must never count as a mismatch, and no
+//! partition is tried until every answer is known.
 
 use std::sync::{Arc, Mutex};
 
@@ -16,6 +23,7 @@ use crate::shex::model::{Arcs, Expression, Schema, Shape};
 /// How deep the references of an ancestor's restriction may go on one node.
 const DEEPEST_RESTRICTION: usize = 200;
 
+/// Checks the nodes of one graph against one schema. Threads share it, and it remembers its verdicts.
 pub(crate) struct Validator<'a> {
     pub(super) schema: &'a Schema,
     pub(super) graph: &'a Graph,
@@ -28,12 +36,15 @@ pub(crate) struct Validator<'a> {
 
 /// One way in which a shape is not met.
 pub(super) enum Mismatch<'a> {
+    /// The node fails something that an ancestor asks of it.
     Condition(ShapeId),
+    /// A closed shape does not list the predicate of this triple.
     NotAllowed(Edge),
     /// A triple that fits none of its predicate's constraints.
     Unmatched(&'a Arcs, Edge),
     /// A lone constraint has too few triples or too many.
     Count(usize, Vec<Edge>),
+    /// These triples have no partition that satisfies the part.
     Part(usize, Vec<Candidate>),
     /// The triples of one way to share them out, for the restriction that this way fails.
     Restriction(usize, Subset),
@@ -48,14 +59,14 @@ pub(super) struct Candidate {
     pub slots: Vec<usize>,
 }
 
-/// Some of a node's triples, in order.
+/// The triples of a node that an ancestor's restriction sees, sorted as the graph sorts them.
 #[derive(Default)]
 pub(super) struct Subset {
     outgoing: Vec<Edge>,
     incoming: Vec<Edge>,
 }
 
-/// One node's match, and all that it nests.
+/// The state of matching one node, which the restrictions nested in the match share.
 pub(super) struct Match<'m, 'i> {
     pub node: TermId,
     pub recursion: &'m mut Recursion<'i>,
@@ -69,6 +80,14 @@ impl<'m, 'i> Match<'m, 'i> {
     pub fn new(node: TermId, recursion: &'m mut Recursion<'i>) -> Self {
         Self { node, recursion, steps: Steps::new(), depth: 0, witness: None }
     }
+}
+
+/// The outcome of checking the restrictions of a shape's ancestors.
+enum Restricted<'a> {
+    /// These candidates, narrowed to the ancestors that they go to, satisfy every restriction.
+    Passes(Vec<Candidate>),
+    /// No way passes. This is the mismatch of the first that was tried.
+    Fails(Option<Mismatch<'a>>),
 }
 
 /// Gathers a verdict, and the mismatches if they are wanted.
@@ -114,15 +133,25 @@ impl<'a> Validator<'a> {
     /// The graph of `names` has to extend the dictionary that `schema` was compiled with.
     pub fn new(schema: &'a Schema, names: Names<'a>) -> Self {
         let solver = Solver::new(&schema.dependencies(), names.graph.terms.len());
-        let (explainer, rules, failure) = Default::default();
-        Self { schema, graph: names.graph, names, solver, explainer, rules, failure }
+
+        Self {
+            schema,
+            graph: names.graph,
+            names,
+            solver,
+            explainer: Explainer::default(),
+            rules: Mutex::default(),
+            failure: FirstError::default(),
+        }
     }
 
+    /// The verdict of a match. One that ran out of steps is false, and is noted as an error of the run.
     pub(super) fn within_limit(&self, pair: Pair, truth: Result<Truth, OutOfSteps>) -> Truth {
         truth.unwrap_or_else(|OutOfSteps| {
             self.failure.note(|| {
-                let (node, shape, limit) =
-                    (self.names.of(pair.node), self.schema.name(pair.shape), grouped(Steps::LIMIT as usize));
+                let node = self.names.of(pair.node);
+                let shape = self.schema.name(pair.shape);
+                let limit = grouped(Steps::LIMIT as usize);
                 Diagnostic::new(format!(
                     "matching {node} against {shape} takes more than {limit} steps, so there is no verdict"
                 ))
@@ -133,19 +162,22 @@ impl<'a> Validator<'a> {
         })
     }
 
+    /// Whether a node conforms to a shape. No shape stands for any value.
     #[inline]
     pub(super) fn ask(&self, node: TermId, shape: Option<ShapeId>, recursion: &mut Recursion<'_>) -> Truth {
         shape.map_or(Truth::True, |shape| self.solver.ask(self, Pair { node, shape }, recursion))
     }
 
-    /// On a subset of the node's triples, the solver's verdicts for the node do not apply.
+    /// Evaluates an expression on the node. With a `subset` of its triples, the solver's verdicts for the node do not
+    /// apply, so operands are evaluated here.
     pub(super) fn expression(
         &self,
         id: ShapeId,
         subset: Option<&Subset>,
         job: &mut Match<'_, '_>,
     ) -> Result<Truth, OutOfSteps> {
-        let (node, mut outcome) = (self.schema.get(id), Ok(()));
+        let node = self.schema.get(id);
+        let mut outcome = Ok(());
         let mut operand = |operand: &ShapeId| match subset {
             None => self.ask(job.node, Some(*operand), job.recursion),
             Some(_) => {
@@ -153,7 +185,13 @@ impl<'a> Validator<'a> {
                 let cost = if job.depth > DEEPEST_RESTRICTION { usize::MAX } else { 8 };
                 let truth = job.steps.take(cost).and_then(|()| self.expression(*operand, subset, job));
                 job.depth -= 1;
-                truth.map_err(|error| outcome = Err(error)).unwrap_or(Truth::False)
+                match truth {
+                    Ok(truth) => truth,
+                    Err(error) => {
+                        outcome = Err(error);
+                        Truth::False
+                    }
+                }
             }
         };
         let truth = match &node.expression {
@@ -175,6 +213,7 @@ impl<'a> Validator<'a> {
         outcome.map(|()| truth)
     }
 
+    /// Matches the node's triples, or a `subset` of them. Without `mismatches` to fill, it stops at the first.
     pub(super) fn shape<'s>(
         &self,
         shape: &'s Shape,
@@ -192,7 +231,8 @@ impl<'a> Validator<'a> {
         let incoming = |predicate| {
             with_predicate(subset.map_or_else(|| self.graph.incoming(job.node), |subset| &subset.incoming), predicate)
         };
-        let (mut candidates, mut required) = (Vec::new(), 0);
+        let mut candidates = Vec::new();
+        let mut required = 0;
         for edges in outgoing.chunk_by(|a, b| a.predicate == b.predicate) {
             match shape.outgoing.binary_search_by_key(&edges[0].predicate, |arcs| arcs.predicate) {
                 _ if tally.is_over() => return Ok(Truth::False),
@@ -201,15 +241,18 @@ impl<'a> Validator<'a> {
                         self.arcs(shape, &shape.outgoing[index], edges, job.recursion, &mut candidates, &mut tally)
                 }
                 Err(_) if shape.is_closed => {
-                    edges.iter().for_each(|edge| tally.mismatch(|| Mismatch::NotAllowed(*edge)))
+                    for edge in edges {
+                        tally.mismatch(|| Mismatch::NotAllowed(*edge));
+                    }
                 }
                 Err(_) => {}
             }
         }
-        for (arcs, edges) in
-            shape.incoming.iter().map(|arcs| (arcs, incoming(arcs.predicate))).filter(|(_, edges)| !edges.is_empty())
-        {
-            required += self.arcs(shape, arcs, edges, job.recursion, &mut candidates, &mut tally);
+        for arcs in &shape.incoming {
+            let edges = incoming(arcs.predicate);
+            if !edges.is_empty() {
+                required += self.arcs(shape, arcs, edges, job.recursion, &mut candidates, &mut tally);
+            }
         }
         if required < shape.required {
             let absent_out = shape.outgoing.iter().filter(|arcs| with_predicate(outgoing, arcs.predicate).is_empty());
@@ -230,11 +273,11 @@ impl<'a> Validator<'a> {
                 with_predicate(outgoing, constraint.predicate)
             };
             // All that the restrictions may come to ask is asked now, as the solver requires.
-            let unknown = edges
-                .iter()
-                .filter(|edge| self.ask(edge.node, constraint.value, job.recursion) == Truth::Unknown)
-                .count();
-            tally.truth = tally.truth.min(if unknown > 0 { Truth::Unknown } else { Truth::True });
+            for edge in edges {
+                if self.ask(edge.node, constraint.value, job.recursion) == Truth::Unknown {
+                    tally.truth = tally.truth.min(Truth::Unknown);
+                }
+            }
         }
         if tally.truth != Truth::Unknown {
             self.parts(shape, candidates, job, &mut tally)?;
@@ -242,7 +285,8 @@ impl<'a> Validator<'a> {
         Ok(tally.truth)
     }
 
-    /// Sorts one predicate's triples. Returns 1 if that covers one of the shape's required constraints.
+    /// Checks the values of one predicate's triples, and counts them or makes them candidates. Returns 1 if that
+    /// covers one of the shape's required constraints.
     #[inline]
     fn arcs<'s>(
         &self,
@@ -254,14 +298,20 @@ impl<'a> Validator<'a> {
         tally: &mut Tally<'s, '_>,
     ) -> usize {
         let first = &shape.constraints[arcs.constraints[0]];
-        let (mut taken, mut is_count_open) = (0, false);
+        let mut taken = 0;
+        let mut is_count_open = false;
         for edge in edges {
-            let (mut best, mut slots) = (Truth::False, Vec::new());
+            let mut best = Truth::False;
+            let mut slots = Vec::new();
             for index in &arcs.constraints {
                 let truth = self.ask(edge.node, shape.constraints[*index].value, recursion);
                 is_count_open |= truth == Truth::Unknown && (arcs.is_extra || arcs.part.is_some());
                 best = best.max(truth);
-                slots.extend(arcs.part.filter(|_| truth == Truth::True).map(|part| shape.parts[part].slot(*index)));
+                if let Some(part) = arcs.part
+                    && truth == Truth::True
+                {
+                    slots.push(shape.parts[part].slot(*index));
+                }
             }
             match best {
                 Truth::False if arcs.is_extra => continue,
@@ -272,12 +322,9 @@ impl<'a> Validator<'a> {
                 break;
             }
             taken += 1;
-            candidates.extend(arcs.part.map(|part| Candidate {
-                edge: *edge,
-                is_inverse: first.is_inverse,
-                part,
-                slots,
-            }));
+            if let Some(part) = arcs.part {
+                candidates.push(Candidate { edge: *edge, is_inverse: first.is_inverse, part, slots });
+            }
         }
         if arcs.part.is_none() && !is_count_open && !first.count.contains(taken) {
             let mut is_taken =
@@ -289,6 +336,7 @@ impl<'a> Validator<'a> {
         usize::from(arcs.part.is_none() && first.count.least > 0)
     }
 
+    /// Partitions the candidates of each part, and then checks the ancestors' restrictions.
     fn parts(
         &self,
         shape: &Shape,
@@ -315,25 +363,28 @@ impl<'a> Validator<'a> {
             job.witness = witness;
         } else if tally.truth == Truth::True {
             match self.restrictions(shape, candidates, job)? {
-                Ok(passing) => job.witness = witness.map(|_| passing),
-                Err(mismatch) => mismatch.into_iter().for_each(|mismatch| tally.mismatch(|| mismatch)),
+                Restricted::Passes(passing) => job.witness = witness.map(|_| passing),
+                Restricted::Fails(Some(mismatch)) => tally.mismatch(|| mismatch),
+                Restricted::Fails(None) => {}
             }
         }
         Ok(())
     }
 
-    /// Tries the ways in which the triples can go to the restricted ancestors. Gives the one that passes, or the first's mismatch.
+    /// Tries the ways in which the triples can go to the restricted ancestors, until one passes.
     fn restrictions<'s>(
         &self,
         shape: &Shape,
         candidates: Vec<Candidate>,
         job: &mut Match<'_, '_>,
-    ) -> Result<Result<Vec<Candidate>, Option<Mismatch<'s>>>, OutOfSteps> {
+    ) -> Result<Restricted<'s>, OutOfSteps> {
+        // For each restriction, whether it sees a triple that goes to this slot.
         let reaches = |candidate: &Candidate, slot: usize| -> Vec<bool> {
             let owner = shape.constraints[shape.parts[candidate.part].constraints[slot]].owner;
             shape.restrictions.iter().map(|restriction| restriction.owners.contains(&owner)).collect()
         };
-        let (mut untried, mut first_mismatch) = (vec![(candidates, 0)], None);
+        let mut untried = vec![(candidates, 0)];
+        let mut first_mismatch = None;
         while let Some((candidates, decided)) = untried.pop() {
             job.steps.take(16 * (candidates.len() + 1))?;
             let is_undecided = |candidate: &Candidate| {
@@ -357,7 +408,8 @@ impl<'a> Validator<'a> {
             for (index, restriction) in shape.restrictions.iter().enumerate() {
                 let mut subset = Subset::default();
                 for candidate in candidates.iter().filter(|candidate| reaches(candidate, candidate.slots[0])[index]) {
-                    if candidate.is_inverse { &mut subset.incoming } else { &mut subset.outgoing }.push(candidate.edge);
+                    let edges = if candidate.is_inverse { &mut subset.incoming } else { &mut subset.outgoing };
+                    edges.push(candidate.edge);
                 }
                 subset.outgoing.sort_unstable();
                 subset.incoming.sort_unstable();
@@ -365,9 +417,9 @@ impl<'a> Validator<'a> {
                     mismatch = Some(Mismatch::Restriction(index, subset));
                 }
             }
-            let Some(mismatch) = mismatch else { return Ok(Ok(candidates)) };
+            let Some(mismatch) = mismatch else { return Ok(Restricted::Passes(candidates)) };
             first_mismatch.get_or_insert(mismatch);
         }
-        Ok(Err(first_mismatch))
+        Ok(Restricted::Fails(first_mismatch))
     }
 }

@@ -8,6 +8,7 @@ use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::rdf::{Path, Position, Scope, Step, TermCheck, TermId};
 use crate::shex::syntax::document::short_label;
 
+/// All the shape expressions of a schema, which refer to each other by number.
 pub(crate) struct Schema {
     /// Declaration `n` has two entries: `2n` stands for a reference to it, `2n + 1` for its own expression.
     pub nodes: Vec<Node>,
@@ -19,6 +20,7 @@ pub(crate) struct Schema {
     pub scope: Scope,
 }
 
+/// A labelled shape expression.
 pub(crate) struct Declaration {
     pub term: TermId,
     pub is_abstract: bool,
@@ -26,6 +28,7 @@ pub(crate) struct Declaration {
     pub classes: Vec<TermId>,
 }
 
+/// One shape expression, and where it was written.
 pub(crate) struct Node {
     pub expression: Expression,
     pub position: Position,
@@ -33,16 +36,19 @@ pub(crate) struct Node {
     pub declaration: Option<usize>,
 }
 
+/// A shape expression, whose operands are numbers of other expressions.
 pub(crate) enum Expression {
     All(Vec<ShapeId>),
     Any(Vec<ShapeId>),
     Not(ShapeId),
     /// The declaration and those that extend it, less the abstract ones. Any of them will do.
     Reference(Vec<ShapeId>),
+    /// A node constraint.
     Term(Vec<TermCheck>),
     Shape(Box<Shape>),
+    /// A semantic action that fails, so that no node conforms.
     FailingAction,
-    /// One that was given no definition.
+    /// An EXTERNAL shape that was given no definition.
     External,
 }
 
@@ -65,6 +71,7 @@ pub(crate) struct Shape {
     pub restricted_values: Vec<Constraint>,
 }
 
+/// A triple constraint. Without a `value`, any value fits.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Constraint {
     pub predicate: TermId,
@@ -74,7 +81,7 @@ pub(crate) struct Constraint {
     pub position: Position,
     /// The shape that wrote it: this one, or an ancestor.
     pub owner: ShapeId,
-    /// The start and the end of its own among the schema's Map actions.
+    /// The start and the end of this constraint's actions among the schema's Map actions.
     pub map_actions: (usize, usize),
 }
 
@@ -83,7 +90,7 @@ pub(crate) struct Arcs {
     pub predicate: TermId,
     pub constraints: Vec<usize>,
     pub is_extra: bool,
-    /// `None` if there is one constraint, and counting its triples decides it.
+    /// An index into the shape's parts. It is `None` if there is one constraint, and counting its triples decides it.
     pub part: Option<usize>,
 }
 
@@ -114,6 +121,7 @@ impl Expression {
         }
     }
 
+    /// What the solver may be asked while this expression is evaluated.
     fn dependencies(&self) -> Dependencies {
         let same_node =
             |shape: &ShapeId| Reference { shape: *shape, is_hop: false, is_negative: matches!(self, Self::Not(_)) };
@@ -135,15 +143,23 @@ impl Expression {
     }
 }
 
+/// The expression that stands for `@label`, which shapes that extend the declaration satisfy too.
 pub(crate) fn reference_to(declaration: usize) -> ShapeId {
     2 * declaration as ShapeId
 }
 
+/// The declaration's own expression.
 pub(crate) fn body_of(declaration: usize) -> ShapeId {
     reference_to(declaration) + 1
 }
 
 impl Schema {
+    /// The declaration that `id` is the reference to, if it is a reference.
+    pub fn referenced_by(&self, id: ShapeId) -> Option<usize> {
+        let declaration = id as usize / 2;
+        (id == reference_to(declaration) && declaration < self.declarations.len()).then_some(declaration)
+    }
+
     pub fn get(&self, id: ShapeId) -> &Node {
         &self.nodes[id as usize]
     }
@@ -166,6 +182,7 @@ impl Schema {
         Some(self.declarations.get_index(self.get(id).declaration?)?.0)
     }
 
+    /// The label as messages show it.
     pub fn name(&self, id: ShapeId) -> String {
         self.label(id).map_or("START".into(), |label| short_label(label, &self.scope))
     }
