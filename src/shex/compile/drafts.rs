@@ -8,32 +8,41 @@ use crate::fixpoint::ShapeId;
 use crate::rdf::{Position, TermId};
 use crate::shex::model::{Constraint, Span};
 
-/// Shapes as they were written.
+/// All of a schema's shapes and triple expressions, before inclusions and EXTENDS are resolved.
 #[derive(Default)]
 pub(super) struct Drafts {
-    pub shapes: BTreeMap<ShapeId, Draft>,
-    pub triples: Vec<Triples>,
+    pub shapes: BTreeMap<ShapeId, ShapeDraft>,
+    pub triples: Vec<TripleDraft>,
+    /// The labelled triple expressions, as indexes into `triples`.
     pub labels: HashMap<String, usize>,
 }
 
-pub(super) struct Draft {
+/// One shape in `{ }`, without what it inherits.
+pub(super) struct ShapeDraft {
     pub is_closed: bool,
     pub extra: Vec<TermId>,
-    /// Declarations.
+    /// The declarations that it extends.
     pub parents: Vec<usize>,
     pub triples: Option<usize>,
     pub failing_action: Option<ShapeId>,
 }
 
-pub(super) struct Triples {
+/// One triple expression. Others refer to it by its index in [`Drafts::triples`].
+pub(super) struct TripleDraft {
     pub form: Form,
     pub count: Span,
+    /// It has a semantic action that fails.
     pub fails: bool,
     pub position: Position,
 }
 
+/// The kinds of triple expression.
 pub(super) enum Form {
     Constraint(Constraint),
-    Group { is_choice: bool, members: Vec<usize> },
+    Group {
+        is_choice: bool,
+        members: Vec<usize>,
+    },
+    /// `&label`.
     Inclusion(String),
 }

@@ -1,12 +1,21 @@
-//! Lays each shape out for matching: inclusions and ancestors are written in, and constraints grouped by predicate.
+//! Lays each shape out for matching.
+//!
+//! A shape's own triple expression and those of its ancestors are copied into one list of members, with every
+//! inclusion replaced by what it names. Members that share a predicate compete for the same triples, so they are
+//! joined into a part. A constraint that is a member by itself, and alone on its predicate, needs no part: counting
+//! its triples decides it. What an ancestor asks beside its shape becomes a condition or a restriction.
+//!
+//! The engine relies on three things. All constraints on a predicate in one direction are in the same part. Arcs are
+//! sorted by predicate. In a shape with restrictions, every constraint is in a part. Copying can multiply the size of
+//! a schema, so every copy counts towards a limit.
 
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
 use petgraph::unionfind::UnionFind;
 
-use super::compiled::Problem;
-use super::drafts::{Drafts, Form, Triples};
+use super::compiled::{Unlocated, shape_error};
+use super::drafts::{Drafts, Form, TripleDraft};
 use crate::fixpoint::ShapeId;
 use crate::input::Diagnostic;
 use crate::rdf::vocab::rdf;
@@ -29,53 +38,58 @@ struct Ancestor {
     others: Vec<ShapeId>,
 }
 
-impl Drafts {
-    pub fn lay_out(&self, schema: &mut Schema, terms: &Dictionary, errors: &mut Vec<Problem>) {
-        let ancestors =
-            (0..schema.declarations.len()).map(|declaration| self.as_ancestor(schema, declaration)).collect();
-        let mut layout = Layout {
-            drafts: self,
-            schema,
-            ancestors,
-            options: Vec::new(),
-            copies_left: MOST_COPIES + self.triples.len() + 4 * schema.nodes.len(),
-        };
-        let mut laid_out = Vec::new();
-        layout.options = layout.references().map_err(|problem| errors.push(problem)).unwrap_or_default();
-        for id in self.shapes.keys() {
-            match layout.shape(*id) {
-                Ok(shape) => laid_out.push((*id, Expression::Shape(Box::new(shape)))),
-                Err(problem) => errors.push(problem),
-            }
-            if layout.copies_left == 0 {
-                break;
-            }
+/// Replaces the schema's placeholders for shapes and references, and notes the classes that each declaration requires.
+pub(super) fn lay_out(drafts: &Drafts, schema: &mut Schema, terms: &Dictionary, errors: &mut Vec<Unlocated>) {
+    let ancestors =
+        (0..schema.declarations.len()).map(|declaration| Ancestor::of(declaration, drafts, schema)).collect();
+    let copies_left = MOST_COPIES + drafts.triples.len() + 4 * schema.nodes.len();
+    let mut layout = Layout { drafts, schema, ancestors, options: Vec::new(), copies_left };
+    match layout.references() {
+        Ok(options) => layout.options = options,
+        Err(error) => errors.push(error),
+    }
+    let mut shapes = Vec::new();
+    for id in drafts.shapes.keys() {
+        match layout.shape(*id) {
+            Ok(shape) => shapes.push((*id, Box::new(shape))),
+            Err(error) => errors.push(error),
         }
-        laid_out.extend(
-            (0..).zip(layout.options).map(|(index, options)| (reference_to(index), Expression::Reference(options))),
-        );
-        for (id, expression) in laid_out {
-            schema.nodes[id as usize].expression = expression;
-        }
-        for index in 0..schema.declarations.len() {
-            schema.declarations[index].classes = required_classes(schema, index, terms);
+        if layout.copies_left == 0 {
+            break;
         }
     }
-
-    fn as_ancestor(&self, schema: &Schema, declaration: usize) -> Ancestor {
-        let mut others = conjuncts(schema, body_of(declaration));
-        let draft = |id: &ShapeId| self.shapes.get(id);
-        let extending = others.iter().position(|id| draft(id).is_some_and(|draft| !draft.parents.is_empty()));
-        if let Some(index) = extending.or_else(|| others.iter().position(|id| draft(id).is_some())) {
-            let main = others.remove(index);
-            return Ancestor { main: Some(main), parents: self.shapes[&main].parents.clone(), others };
-        }
-        // `<B> @<A>` is another name for <A>.
-        let alias = others.iter().position(|id| id % 2 == 0 && (*id as usize) < 2 * schema.declarations.len());
-        Ancestor { main: None, parents: Vec::from_iter(alias.map(|index| others.remove(index) as usize / 2)), others }
+    for (index, options) in layout.options.into_iter().enumerate() {
+        schema.nodes[reference_to(index) as usize].expression = Expression::Reference(options);
+    }
+    for (id, shape) in shapes {
+        schema.nodes[id as usize].expression = Expression::Shape(shape);
+    }
+    for index in 0..schema.declarations.len() {
+        schema.declarations[index].classes = required_classes(schema, index, terms);
     }
 }
 
+impl Ancestor {
+    fn of(declaration: usize, drafts: &Drafts, schema: &Schema) -> Self {
+        let mut others = conjuncts(schema, body_of(declaration));
+        let draft = |id: &ShapeId| drafts.shapes.get(id);
+        let extending = others.iter().position(|id| draft(id).is_some_and(|draft| !draft.parents.is_empty()));
+        if let Some(index) = extending.or_else(|| others.iter().position(|id| draft(id).is_some())) {
+            let main = others.remove(index);
+            return Self { main: Some(main), parents: drafts.shapes[&main].parents.clone(), others };
+        }
+        // `<B> @<A>` is another name for <A>.
+        let mut parents = Vec::new();
+        let alias = others.iter().enumerate().find_map(|(index, id)| Some((index, schema.referenced_by(*id)?)));
+        if let Some((index, parent)) = alias {
+            others.remove(index);
+            parents.push(parent);
+        }
+        Self { main: None, parents, others }
+    }
+}
+
+/// The operands of an AND, however it nests. Any other expression is its own only conjunct.
 fn conjuncts(schema: &Schema, id: ShapeId) -> Vec<ShapeId> {
     match &schema.get(id).expression {
         Expression::All(operands) => operands.iter().flat_map(|operand| conjuncts(schema, *operand)).collect(),
@@ -83,6 +97,7 @@ fn conjuncts(schema: &Schema, id: ShapeId) -> Vec<ShapeId> {
     }
 }
 
+/// The classes in each `a [ … ]` that the declaration itself has, and that no match can do without.
 fn required_classes(schema: &Schema, declaration: usize, terms: &Dictionary) -> Vec<TermId> {
     let mut classes = Vec::new();
     for id in conjuncts(schema, body_of(declaration)) {
@@ -123,32 +138,24 @@ struct Members {
 }
 
 impl<'a> Layout<'a> {
-    fn problem(&self, id: ShapeId, fault: &str, help: &str) -> Problem {
-        (
-            self.schema.get(id).position,
-            Diagnostic::new(format!("the shape {} {fault}", self.schema.name(id))).help(help),
-        )
-    }
-
-    fn spend(&mut self, id: ShapeId) -> Result<(), Problem> {
+    /// Counts one copy towards the limit. `id` is the shape to blame if the limit is reached.
+    fn count_copy(&mut self, id: ShapeId) -> Result<(), Unlocated> {
         let exceeded = || {
-            self.problem(
-                id,
-                &format!("takes the schema past {MOST_COPIES} inherited and included expressions"),
-                "use fewer levels of them",
-            )
+            let complaint = format!("takes the schema past {MOST_COPIES} inherited and included expressions");
+            shape_error(self.schema, id, &complaint, "use fewer levels of them")
         };
         self.copies_left = self.copies_left.checked_sub(1).ok_or_else(exceeded)?;
         Ok(())
     }
 
     /// The declarations that `parents` lead to, themselves included, each once.
-    fn lineage(&mut self, parents: &[usize]) -> Result<Vec<usize>, Problem> {
-        let (mut lineage, mut seen) = (Vec::new(), HashSet::new());
+    fn lineage(&mut self, parents: &[usize]) -> Result<Vec<usize>, Unlocated> {
+        let mut lineage = Vec::new();
+        let mut seen = HashSet::new();
         let mut waiting: Vec<usize> = parents.iter().rev().copied().collect();
         while let Some(declaration) = waiting.pop() {
             if seen.insert(declaration) {
-                self.spend(body_of(declaration))?;
+                self.count_copy(body_of(declaration))?;
                 lineage.push(declaration);
                 waiting.extend(self.ancestors[declaration].parents.iter().rev());
             }
@@ -156,7 +163,9 @@ impl<'a> Layout<'a> {
         Ok(lineage)
     }
 
-    fn references(&mut self) -> Result<Vec<Vec<ShapeId>>, Problem> {
+    /// For each declaration, the bodies that satisfy a reference to it: its own and those that extend it, less the
+    /// abstract ones.
+    fn references(&mut self) -> Result<Vec<Vec<ShapeId>>, Unlocated> {
         let declarations = &self.schema.declarations;
         let own = |index: usize| Vec::from_iter((!declarations[index].is_abstract).then(|| body_of(index)));
         let mut options: Vec<Vec<ShapeId>> = (0..declarations.len()).map(own).collect();
@@ -166,7 +175,12 @@ impl<'a> Layout<'a> {
             let parents: Vec<usize> = shapes.flat_map(|draft| &draft.parents).copied().collect();
             for ancestor in self.lineage(&parents)? {
                 if ancestor == index {
-                    return Err(self.problem(body_of(index), "extends itself", "remove one EXTENDS from the cycle"));
+                    return Err(shape_error(
+                        self.schema,
+                        body_of(index),
+                        "extends itself",
+                        "remove one EXTENDS from the cycle",
+                    ));
                 }
                 options[ancestor].extend(own(index));
             }
@@ -174,89 +188,93 @@ impl<'a> Layout<'a> {
         Ok(options)
     }
 
-    fn shape(&mut self, id: ShapeId) -> Result<Shape, Problem> {
+    fn shape(&mut self, id: ShapeId) -> Result<Shape, Unlocated> {
         let drafts = self.drafts;
         let lineage = self.lineage(&drafts.shapes[&id].parents)?;
         let mut shape = Shape { is_closed: drafts.shapes[&id].is_closed, ..Shape::default() };
-        let (mut members, mut extra) = (Members::default(), HashSet::new());
-        for owner in [id].into_iter().chain(self.mains(&lineage)) {
+        let mut members = Members::default();
+        let mut extra = HashSet::new();
+        for owner in [id].into_iter().chain(self.main_shapes(&lineage)) {
             let draft = &drafts.shapes[&owner];
             extra.extend(draft.extra.iter().copied());
-            shape.conditions.extend(draft.failing_action);
-            draft.triples.map_or(Ok(()), |triples| self.add_members(triples, owner, &mut members, 0))?;
+            if let Some(action) = draft.failing_action {
+                shape.conditions.push(action);
+            }
+            if let Some(triples) = draft.triples {
+                self.add_members(triples, owner, &mut members, 0)?;
+            }
         }
-        for declaration in lineage {
-            for other in self.ancestors[declaration].others.clone() {
-                let main = match (&self.schema.get(other).expression, self.ancestors[declaration].main) {
-                    (Expression::Term(_) | Expression::FailingAction, _) => {
-                        shape.conditions.push(other);
-                        continue;
-                    }
-                    (_, Some(main)) => main,
-                    (_, None) => {
-                        return Err(self.problem(
-                            body_of(declaration),
-                            "cannot be extended",
-                            "it has to be a shape in { }, alone or joined by AND",
-                        ));
-                    }
-                };
-                let own_lineage = self.lineage(&[declaration])?;
-                shape.restrictions.push(Restriction { expression: other, owners: self.mains(&own_lineage) });
-                for constraint in self.constraints_within(other)? {
-                    // An open ancestor takes the triples that only its restriction speaks of.
-                    let is_alike = |known: &Constraint| {
-                        (known.predicate, known.is_inverse) == (constraint.predicate, constraint.is_inverse)
-                    };
-                    if !drafts.shapes[&main].is_closed && !members.constraints.iter().any(is_alike) {
-                        members.terms.push(vec![Term {
-                            kind: TermKind::Constraint(members.constraints.len()),
-                            count: Span::ANY,
-                            fails: false,
-                        }]);
-                        members.constraints.push(Constraint {
-                            value: None,
-                            count: Span::ANY,
-                            owner: main,
-                            map_actions: (0, 0),
-                            ..constraint
-                        });
-                    }
-                    shape.restricted_values.push(constraint);
+        for ancestor in lineage {
+            for other in self.ancestors[ancestor].others.clone() {
+                match self.schema.get(other).expression {
+                    Expression::Term(_) | Expression::FailingAction => shape.conditions.push(other),
+                    _ => self.add_restriction(ancestor, other, &mut shape, &mut members)?,
                 }
             }
         }
         Ok(members.arranged(shape, &extra))
     }
 
-    fn mains(&self, lineage: &[usize]) -> Vec<ShapeId> {
+    /// Makes `expression`, a conjunct of the declaration `ancestor`, a restriction of a shape that extends it.
+    fn add_restriction(
+        &mut self,
+        ancestor: usize,
+        expression: ShapeId,
+        shape: &mut Shape,
+        members: &mut Members,
+    ) -> Result<(), Unlocated> {
+        let Some(main) = self.ancestors[ancestor].main else {
+            let help = "it has to be a shape in { }, alone or joined by AND";
+            return Err(shape_error(self.schema, body_of(ancestor), "cannot be extended", help));
+        };
+        let lineage = self.lineage(&[ancestor])?;
+        shape.restrictions.push(Restriction { expression, owners: self.main_shapes(&lineage) });
+        for constraint in self.constraints_within(expression)? {
+            // An open ancestor takes the triples that only its restriction speaks of.
+            if !self.drafts.shapes[&main].is_closed {
+                members.admit(constraint, main);
+            }
+            shape.restricted_values.push(constraint);
+        }
+        Ok(())
+    }
+
+    fn main_shapes(&self, lineage: &[usize]) -> Vec<ShapeId> {
         lineage.iter().filter_map(|declaration| self.ancestors[*declaration].main).collect()
     }
 
     /// The triple constraints that checking `root` on a node may apply to that node.
-    fn constraints_within(&mut self, root: ShapeId) -> Result<Vec<Constraint>, Problem> {
-        let (mut waiting, mut seen, mut members) = (vec![root], HashSet::new(), Members::default());
+    fn constraints_within(&mut self, root: ShapeId) -> Result<Vec<Constraint>, Unlocated> {
+        let mut waiting = vec![root];
+        let mut seen = HashSet::new();
+        let mut members = Members::default();
         while let Some(id) = waiting.pop() {
             if !seen.insert(id) {
                 continue;
             }
             waiting.extend(self.schema.get(id).expression.operands());
-            waiting.extend(self.options.get(id as usize / 2).filter(|_| id % 2 == 0).into_iter().flatten());
+            if let Some(declaration) = self.schema.referenced_by(id)
+                && let Some(options) = self.options.get(declaration)
+            {
+                waiting.extend(options);
+            }
             if let Some(draft) = self.drafts.shapes.get(&id) {
                 waiting.extend(self.lineage(&draft.parents)?.into_iter().map(body_of));
-                draft.triples.map_or(Ok(()), |triples| self.add_members(triples, id, &mut members, 0))?;
+                if let Some(triples) = draft.triples {
+                    self.add_members(triples, id, &mut members, 0)?;
+                }
             }
         }
         Ok(members.constraints)
     }
 
     /// The expression, or the one that it includes.
-    fn resolved(&mut self, index: usize, owner: ShapeId, depth: usize) -> Result<&'a Triples, Problem> {
-        self.spend(owner)?;
+    fn resolved(&mut self, index: usize, owner: ShapeId, depth: usize) -> Result<&'a TripleDraft, Unlocated> {
+        self.count_copy(owner)?;
         let triples = &self.drafts.triples[index];
         let Form::Inclusion(label) = &triples.form else { return Ok(triples) };
         let name = short_label(label, &self.schema.scope);
-        let problem = match self.drafts.labels.get(label) {
+        let error = match self.drafts.labels.get(label) {
             Some(included) if depth < DEEPEST_INCLUSION => return Ok(&self.drafts.triples[*included]),
             Some(_) => Diagnostic::new(format!(
                 "the triple expression {name} includes itself, or nests over {DEEPEST_INCLUSION} deep"
@@ -269,20 +287,29 @@ impl<'a> Layout<'a> {
                 Diagnostic::new(format!("there is no triple expression {name}")).help(format!("label one with ${name}"))
             }
         };
-        Err((triples.position, problem))
+        Err((triples.position, error))
     }
 
+    /// Adds a triple expression as one member, or a plain EachOf as several.
     fn add_members(
         &mut self,
         index: usize,
         owner: ShapeId,
         members: &mut Members,
         depth: usize,
-    ) -> Result<(), Problem> {
+    ) -> Result<(), Unlocated> {
         match self.resolved(index, owner, depth)? {
-            Triples {
-                form: Form::Group { is_choice: false, members: inner }, count: Span::ONE, fails: false, ..
-            } => inner.iter().try_for_each(|member| self.add_members(*member, owner, members, depth + 1)),
+            TripleDraft {
+                form: Form::Group { is_choice: false, members: inner },
+                count: Span::ONE,
+                fails: false,
+                ..
+            } => {
+                for member in inner {
+                    self.add_members(*member, owner, members, depth + 1)?;
+                }
+                Ok(())
+            }
             _ => {
                 let mut terms = Vec::new();
                 self.add_terms(index, owner, &mut members.constraints, &mut terms, depth)?;
@@ -292,6 +319,7 @@ impl<'a> Layout<'a> {
         }
     }
 
+    /// Appends a triple expression to `terms` in post-order, and its triple constraints to `constraints`.
     fn add_terms(
         &mut self,
         index: usize,
@@ -299,8 +327,8 @@ impl<'a> Layout<'a> {
         constraints: &mut Vec<Constraint>,
         terms: &mut Vec<Term>,
         depth: usize,
-    ) -> Result<(), Problem> {
-        let Triples { form, count, fails, .. } = self.resolved(index, owner, depth)?;
+    ) -> Result<(), Unlocated> {
+        let TripleDraft { form, count, fails, .. } = self.resolved(index, owner, depth)?;
         let kind = match form {
             Form::Constraint(constraint) => {
                 constraints.push(Constraint { owner, ..*constraint });
@@ -323,10 +351,22 @@ impl<'a> Layout<'a> {
 }
 
 impl Members {
-    /// Members that share a predicate form one part. A lone constraint needs none.
+    /// Lets `owner` take any triples with the predicate of `constraint`, unless a member already speaks of them.
+    fn admit(&mut self, constraint: Constraint, owner: ShapeId) {
+        if self.constraints.iter().any(|known| known.step() == constraint.step()) {
+            return;
+        }
+        let kind = TermKind::Constraint(self.constraints.len());
+        self.terms.push(vec![Term { kind, count: Span::ANY, fails: false }]);
+        self.constraints.push(Constraint { value: None, count: Span::ANY, owner, map_actions: (0, 0), ..constraint });
+    }
+
+    /// Completes `shape` with its arcs and parts. Members that share a predicate form one part, and a lone constraint
+    /// needs none.
     fn arranged(self, mut shape: Shape, extra: &HashSet<TermId>) -> Shape {
         let mut by_predicate: BTreeMap<(bool, TermId), Vec<usize>> = BTreeMap::new();
-        let (mut member_of, mut linked) = (vec![0; self.constraints.len()], UnionFind::new(self.terms.len()));
+        let mut member_of = vec![0; self.constraints.len()];
+        let mut linked = UnionFind::new(self.terms.len());
         for (member, terms) in self.terms.iter().enumerate() {
             for index in terms.iter().filter_map(Term::constraint) {
                 let alike = by_predicate
@@ -355,5 +395,54 @@ impl Members {
             if is_inverse { shape.incoming.push(arcs) } else { shape.outgoing.push(arcs) }
         }
         Shape { constraints: self.constraints, ..shape }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Fixture;
+
+    /// The layout of the first declaration.
+    fn laid_out(shexc: &str) -> Shape {
+        let mut compiled = Fixture::default().compiled(shexc);
+        compiled.require_sound().unwrap();
+        let Expression::Shape(shape) = compiled.schema.nodes.swap_remove(body_of(0) as usize).expression else {
+            panic!("not a shape")
+        };
+        *shape
+    }
+
+    fn constraints_by_part(shape: &Shape) -> Vec<&[usize]> {
+        shape.parts.iter().map(|part| part.constraints.as_slice()).collect()
+    }
+
+    #[test]
+    fn lone_constraints_are_counted_and_need_no_part() {
+        let shape = laid_out(":S { :p . ; :q . ? ; ^:p . }");
+        assert!(shape.parts.is_empty());
+        assert_eq!(shape.required, 2);
+    }
+
+    #[test]
+    fn members_that_share_a_predicate_form_one_part() {
+        let shape = laid_out(":S { :p IRI ; :r . ; (:p LITERAL | :q .) }");
+        assert_eq!(constraints_by_part(&shape), [[0, 2, 3]]);
+    }
+
+    #[test]
+    fn included_and_inherited_constraints_are_copied_in() {
+        let shape = laid_out(":S EXTENDS @:Parent { &:t } :Parent { :p IRI } :Other { $:t :p LITERAL }");
+        let owners: Vec<ShapeId> = shape.constraints.iter().map(|constraint| constraint.owner).collect();
+        assert_eq!(owners, [body_of(0), body_of(1)]);
+        assert_eq!(constraints_by_part(&shape), [[0, 1]]);
+    }
+
+    #[test]
+    fn the_other_conjuncts_of_an_ancestor_become_conditions_and_restrictions() {
+        let shape = laid_out(":S EXTENDS @:Parent { } :Parent IRI AND { :p . * } AND { :p [1] }");
+        assert_eq!(shape.conditions.len(), 1);
+        assert_eq!(shape.restrictions.len(), 1);
+        assert_eq!(constraints_by_part(&shape), [[0]]);
     }
 }
