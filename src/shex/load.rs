@@ -16,13 +16,23 @@ const MOST_IMPORTS: usize = 10_000;
 /// An import may leave out the extension.
 const EXTENSIONS: [&str; 4] = ["", ".shex", ".json", ".ttl"];
 
+/// Reads ShEx documents, and the documents that they import.
 #[derive(Clone, Copy)]
 pub(crate) struct Reader<'a>(pub ReadContext<'a>);
+
+/// An import that has been found, and is yet to be read.
+struct LocatedImport<'a> {
+    importer: &'a Document,
+    import: &'a Lined<String>,
+    location: Location,
+    base: String,
+}
 
 impl Reader<'_> {
     pub const ACCEPT: &'static str =
         "text/shex, application/shex+json;q=0.9, application/json;q=0.8, text/turtle;q=0.7, */*;q=0.1";
 
+    /// Reads one document. Without a `format`, the syntax is told from the input.
     pub fn read(self, input: Input, format: Option<SchemaFormat>, base: Option<String>) -> Result<Document> {
         input.expect_text("a ShEx schema")?;
         let format = format.or_else(|| SchemaFormat::of_shex(&input));
@@ -37,7 +47,7 @@ impl Reader<'_> {
                 let text = input.into_text()?;
                 let (value, warning) = input::json::parse(&name, &text, json::NESTING_LIMIT)?;
                 self.0.warnings.extend(warning);
-                json::read(&value, &mut document).map_err(|json::Flaw { diagnostic, steps }| {
+                json::read(&value, &mut document).map_err(|json::ReadError { diagnostic, steps }| {
                     diagnostic.at(input::json::place_of_value(&name, &text, steps.iter().rev().map(String::as_str)))
                 })?;
             }
@@ -49,7 +59,7 @@ impl Reader<'_> {
                     if diagnostic.place.is_some() { diagnostic } else { diagnostic.at(Place::file(&name)) }
                 };
                 let value = rdf::to_json(&loader.into_graph(vec![triples])).map_err(in_file)?;
-                json::read(&value, &mut document).map_err(|json::Flaw { diagnostic, steps }| {
+                json::read(&value, &mut document).map_err(|json::ReadError { diagnostic, steps }| {
                     let route: Vec<_> = steps.into_iter().rev().collect();
                     in_file(Diagnostic {
                         message: format!("{} (at {})", diagnostic.message, route.join(" > ")),
@@ -86,7 +96,7 @@ impl Reader<'_> {
     /// Appends to `documents` all that they import, each once.
     pub fn follow_imports(self, documents: &mut Vec<Document>) -> Result<()> {
         self.import(documents, |importer, import, cause| {
-            // A mistake inside the imported document has a place of its own.
+            // An error inside the imported document has a place of its own.
             Err(if cause.place.is_some() { cause } else { import_failure(importer, import, cause) })
         })
     }
@@ -107,7 +117,8 @@ impl Reader<'_> {
         on_failure: impl Fn(&Document, &Lined<String>, Diagnostic) -> Result<()>,
     ) -> Result<()> {
         let mut locations: HashSet<Location> = documents.iter().map(|document| document.location.identity()).collect();
-        let (mut iris, mut done) = (HashSet::new(), 0);
+        let mut iris = HashSet::new();
+        let mut done = 0;
         while done < documents.len() {
             let mut wanted = Vec::new();
             for importer in &documents[done..] {
@@ -118,17 +129,17 @@ impl Reader<'_> {
                     }
                     match self.locate(&import.item, importer) {
                         Ok((location, _)) if !locations.insert(location.identity()) => {}
-                        Ok((location, base)) => wanted.push((importer, import, location, base)),
+                        Ok((location, base)) => wanted.push(LocatedImport { importer, import, location, base }),
                         Err(cause) => on_failure(importer, import, cause)?,
                     }
                 }
             }
             let outcomes: Vec<Result<Document>> = wanted
                 .par_iter()
-                .map(|(_, _, location, base)| self.read(self.open(location)?, None, Some(base.clone())))
+                .map(|LocatedImport { location, base, .. }| self.read(self.open(location)?, None, Some(base.clone())))
                 .collect();
             let mut read = Vec::new();
-            for ((importer, import, ..), outcome) in wanted.into_iter().zip(outcomes) {
+            for (LocatedImport { importer, import, .. }, outcome) in wanted.into_iter().zip(outcomes) {
                 match outcome {
                     Ok(document) => read.push(document),
                     Err(cause) => on_failure(importer, import, cause)?,
@@ -163,6 +174,7 @@ impl Reader<'_> {
         found.map_or_else(|| located.map(|location| (location, iri.to_owned())), Ok)
     }
 
+    /// Opens an import. A URL without an extension is tried again with `.shex`.
     fn open(self, location: &Location) -> Result<Input> {
         self.0.opener.open(location, Self::ACCEPT).or_else(|error| match location {
             Location::Url(url) if location.extension().is_none() => {

@@ -77,7 +77,8 @@ fn verdicts(schema: &str, data: &str, map: &str, with_rudof: bool) -> Option<Vec
     let documents = [Reader(fixture.environment()).read(fixture.input("s.shex", schema), None, None).unwrap()];
     let compiled = compile(&documents, 1, &Additions::default());
     compiled.require_sound().ok()?;
-    let (schema, mut graph) = (compiled.schema, fixture.graph_over(compiled.terms, compiled.origins, data));
+    let schema = compiled.schema;
+    let mut graph = fixture.graph_over(compiled.terms, compiled.origins, data);
     let selection = Selection {
         map: Some(&ShapeMap::inline("map", map)),
         node: None,
@@ -132,7 +133,8 @@ proptest! {
         let triple = |set: u8, bit: u8| format!(":n{set} :p{} :v{} .\n", bit / 3, bit % 3);
         let data: String = (0..64).flat_map(|set| (0..6).filter(move |bit| set >> bit & 1 == 1).map(move |bit| triple(set, bit))).collect();
         let map: String = (0..64).map(|set| format!(":n{set}@:S ")).collect();
-        let (schema, sets) = (format!(":S CLOSED {{ {} }}", spell(&expression)), matching_sets(&expression));
+        let schema = format!(":S CLOSED {{ {} }}", spell(&expression));
+        let sets = matching_sets(&expression);
         prop_assert_eq!(&verdicts(&schema, &data, &map, false).unwrap()[0], &(0..64).map(|set| sets.contains(&set)).collect::<Vec<_>>(), "{}", schema);
     }
 

@@ -1,4 +1,4 @@
-//! Shape maps, compact and JSON: which nodes are to be checked against which shapes.
+//! Parses shape maps, in the compact syntax and in JSON.
 
 use oxrdf::{Literal, NamedNode, Term};
 use serde_json::Value;
@@ -17,12 +17,14 @@ pub(crate) struct ShapeMap {
     text: String,
 }
 
+/// One pairing of a shape map: some nodes, and the shape that they are checked against.
 pub(super) struct Association {
     pub selector: Selector,
     /// `None` is the start shape.
     pub label: Option<String>,
 }
 
+/// How a shape map picks nodes: by name, by a triple pattern or by a query.
 pub(crate) enum Selector {
     Node(Term),
     /// The nodes at one end of the triples with this predicate and, if it is given, this other end.
@@ -44,12 +46,14 @@ impl ShapeMap {
         Ok(Self { name: input.name.clone(), text: input.into_text()? })
     }
 
+    /// Reads the associations. Names of nodes are resolved in the scope `nodes`, and labels in `shapes`.
     pub(super) fn parse(&self, nodes: &Scope, shapes: &Scope) -> Result<Vec<Association>> {
         if self.text.trim_start().starts_with('[') {
             return self.parse_json(nodes, shapes);
         }
-        let (mut lexer, mut other_scope, mut associations) =
-            (Lexer::new(&self.name, &self.text, nodes.clone()), shapes.clone(), Vec::new());
+        let mut lexer = Lexer::new(&self.name, &self.text, nodes.clone());
+        let mut other_scope = shapes.clone();
+        let mut associations = Vec::new();
         while !lexer.rest().is_empty() {
             if lexer.eat_keyword("PREFIX") {
                 let prefix = lexer.prefix_declaration()?;

@@ -12,7 +12,7 @@ use crate::shex::model::{Schema, reference_to};
 use crate::shex::syntax::document::no_such_shape;
 use crate::sparql;
 
-/// What the user chose. With a map, `node` and `label` narrow it.
+/// The user's choice of what to check. With a map, `node` and `label` narrow it.
 #[derive(Clone, Copy)]
 pub(crate) struct Selection<'a> {
     pub map: Option<&'a ShapeMap>,
@@ -22,6 +22,7 @@ pub(crate) struct Selection<'a> {
     pub shape_scope: &'a Scope,
 }
 
+/// The targets so far, and what is needed to warn about a selection that finds nothing.
 #[derive(Default)]
 struct Gathered {
     targets: Vec<Target>,
@@ -41,8 +42,9 @@ impl Gathered {
     fn select(&mut self, selector: &Selector, shape: ShapeId, graph: &mut Graph) -> Result<()> {
         match selector {
             Selector::Node(term) => {
-                self.named.push(graph.terms.intern_term(term.as_ref()));
-                self.add(self.named.last().copied().map(Edge::to), shape);
+                let node = graph.terms.intern_term(term.as_ref());
+                self.named.push(node);
+                self.add([Edge::to(node)], shape);
             }
             Selector::Sparql(query) => {
                 let sparql::Answer::Solutions(_, rows) = query.run(sparql::Dataset::of(graph))? else {
@@ -54,10 +56,8 @@ impl Gathered {
                 );
             }
             Selector::Pattern { is_subject, predicate, other } => {
-                let (predicate, other) = (
-                    graph.terms.intern_iri(predicate.as_str()),
-                    other.as_ref().map(|term| graph.terms.intern_term(term.as_ref())),
-                );
+                let predicate = graph.terms.intern_iri(predicate.as_str());
+                let other = other.as_ref().map(|term| graph.terms.intern_term(term.as_ref()));
                 self.sought.push(other.filter(|_| predicate == rdf::TYPE).unwrap_or(predicate));
                 // One pass over the subjects costs less than building an index.
                 let has_it = |node: &TermId| {
@@ -77,6 +77,7 @@ impl Gathered {
 }
 
 impl Schema {
+    /// The shape with this label, or the start shape for `None`.
     fn shape_with(&self, label: Option<&str>) -> Result<ShapeId> {
         let Some(label) = label else {
             let names = (0..self.declarations.len()).map(|index| self.name(reference_to(index)));
@@ -96,7 +97,7 @@ impl Schema {
 
     /// Each pair once, in the order of the map. Nodes that the graph lacks join its dictionary.
     pub fn targets(&self, selection: Selection<'_>, graph: &mut Graph, warnings: &Warnings) -> Result<Vec<Target>> {
-        let (node, shape) = self.filter(selection)?;
+        let (node, shape) = self.node_and_shape(selection)?;
         let mut gathered = Gathered::default();
         match (selection.map, node) {
             (Some(map), node) => {
@@ -120,7 +121,8 @@ impl Schema {
         let names = Names { graph, prefixes: &selection.node_scope.prefixes };
         warnings.extend(gathered.named.iter().filter_map(|node| absence_of(*node, names)).take(10));
         if gathered.targets.is_empty() {
-            let (classes, sought) = (Classes::of(graph), || listed(gathered.sought.iter().map(|term| names.of(*term))));
+            let classes = Classes::of(graph);
+            let sought = || listed(gathered.sought.iter().map(|term| names.of(*term)));
             let cause = match likely_meant(&graph.terms, &gathered.sought, classes.in_use().chain(graph.predicates())) {
                 _ if graph.is_empty() => "the data has no triples".into(),
                 Some(hint) => hint,
@@ -132,9 +134,9 @@ impl Schema {
         Ok(gathered.targets)
     }
 
-    /// What [`Self::targets`] would look for, for data that is not at hand. It leaves filter by node to the caller.
+    /// What [`Self::targets`] would look for, for data that is not at hand. It leaves filtering by node to the caller.
     pub fn selectors(&self, selection: Selection<'_>, terms: &Dictionary) -> Result<Vec<(Selector, ShapeId)>> {
-        let (node, shape) = self.filter(selection)?;
+        let (node, shape) = self.node_and_shape(selection)?;
         let selectors = match (selection.map, node) {
             (Some(map), _) => {
                 let resolved = |entry: Association| Ok((entry.selector, self.shape_with(entry.label.as_deref())?));
@@ -156,13 +158,15 @@ impl Schema {
         Ok(selectors.into_iter().filter(|(_, own)| shape.is_none_or(|shape| shape == *own)).collect())
     }
 
-    fn filter(&self, selection: Selection<'_>) -> Result<(Option<oxrdf::Term>, Option<ShapeId>)> {
+    /// The node and the shape that the user named, if any.
+    fn node_and_shape(&self, selection: Selection<'_>) -> Result<(Option<oxrdf::Term>, Option<ShapeId>)> {
         let node = selection.node.map(|node| selection.node_scope.parse_argument("--node", node)).transpose()?;
         let label =
             selection.label.map(|label| parse_label("--shape-label", label, selection.shape_scope)).transpose()?;
         Ok((node, label.map(|label| self.shape_with(label.as_deref())).transpose()?))
     }
 
+    /// Pairs each shape, or `only` one, with the instances of the classes that it requires.
     fn select_instances(&self, only: Option<ShapeId>, graph: &Graph, gathered: &mut Gathered) -> Result<()> {
         let classes = Classes::of(graph);
         for (class, shape) in self.required_classes(only)? {

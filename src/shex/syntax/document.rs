@@ -6,6 +6,7 @@ use super::tree::label_text;
 use crate::input::{Diagnostic, Location, Result, listed, nearest};
 use crate::rdf::Scope;
 
+/// One schema file as it was written, without what it imports.
 #[derive(Clone, Debug)]
 pub(crate) struct Document {
     pub location: Location,
@@ -19,6 +20,7 @@ pub(crate) struct Document {
     pub line_count: u64,
 }
 
+/// An item of a document, with the lines that it was written on.
 #[derive(Clone, Debug)]
 pub(crate) struct Lined<T> {
     pub item: T,
@@ -38,8 +40,16 @@ impl<T> Lined<T> {
 
 impl Document {
     pub fn new(location: Location, scope: Scope) -> Self {
-        let (imports, start_actions, shapes, unused_prefixes) = Default::default();
-        Self { location, scope, imports, start_actions, start: None, shapes, unused_prefixes, line_count: 0 }
+        Self {
+            location,
+            scope,
+            imports: Vec::new(),
+            start_actions: Vec::new(),
+            start: None,
+            shapes: Vec::new(),
+            unused_prefixes: Vec::new(),
+            line_count: 0,
+        }
     }
 
     /// This document with the shapes of `other` after its own.
@@ -51,6 +61,7 @@ impl Document {
         Self { start: self.start.or(other.start), ..self }
     }
 
+    /// A label as messages show it, with a prefix where one fits.
     pub fn short_label(&self, label: &str) -> String {
         short_label(label, &self.scope)
     }
@@ -70,11 +81,13 @@ impl Document {
             ));
         }
         self.shapes.retain(|shape| label_text(&shape.item.id) == wanted);
-        (self.start, self.start_actions) = (None, Vec::new());
+        self.start = None;
+        self.start_actions.clear();
         Ok(())
     }
 }
 
+/// The error for a label that is not among the `known` ones, with the nearest as a suggestion.
 pub(crate) fn no_such_shape(label: &str, known: impl Iterator<Item = String>, scope: &Scope) -> Diagnostic {
     let short = |label: &str| short_label(label, scope);
     let known: Vec<String> = known.collect();

@@ -52,9 +52,9 @@ pub(super) fn write(out: &mut dyn Write, document: &Document, syntax: Syntax) ->
     let mut waiting = std::collections::VecDeque::from_iter(schema.as_object());
     while let Some(object) = waiting.pop_front() {
         writer.subject(object.get("id").and_then(Value::as_str).map(node));
-        properties(object, &mut waiting)
-            .iter()
-            .try_for_each(|(predicate, object)| writer.property(predicate, object))?;
+        for (predicate, value) in properties(object, &mut waiting) {
+            writer.property(&predicate, &value)?;
+        }
     }
     writer.finish()
 }
@@ -122,16 +122,18 @@ pub(crate) fn to_json(graph: &Graph) -> Result<Value> {
     for edge in graph
         .outgoing(schema.node)
         .iter()
-        .filter(|edge| unfolder.local_name(edge.predicate) == Some("shapes"))
+        .filter(|edge| unfolder.shex_name(edge.predicate) == Some("shapes"))
         .collect::<Vec<_>>()
     {
         unfolder.declared.extend(graph.list(edge.node).unwrap_or_else(|| vec![edge.node]));
     }
     unfolder.object(schema.node, false, 0)?;
-    (unfolder.is_scouting, unfolder.unfolded) = (false, HashSet::new());
+    unfolder.is_scouting = false;
+    unfolder.unfolded.clear();
     unfolder.object(schema.node, false, 0)
 }
 
+/// Unfolds the graph of a ShExR schema into ShExJ's tree.
 struct Unfolder<'a> {
     graph: &'a Graph,
     declared: HashSet<TermId>,
@@ -139,7 +141,8 @@ struct Unfolder<'a> {
     unfolded: HashSet<TermId>,
     /// RDF does not tell a labelled expression's definition from its inclusions, and either choice means the same.
     /// A first pass picks the likeliest parent: the least nested, then the most alike in name, then the last.
-    homes: HashMap<TermId, ((usize, std::cmp::Reverse<usize>), TermId)>,
+    homes: HashMap<TermId, Home>,
+    /// This is the first pass, which only picks the homes.
     is_scouting: bool,
     /// The label of the declaration being unfolded.
     shape: &'a str,
@@ -147,8 +150,16 @@ struct Unfolder<'a> {
     budget: usize,
 }
 
+/// The parent under which a labelled triple expression is defined.
+struct Home {
+    parent: TermId,
+    /// The depth, then the length of what its label shares with the declaration's. The least rank is the best.
+    rank: (usize, std::cmp::Reverse<usize>),
+}
+
 impl<'a> Unfolder<'a> {
-    fn local_name(&self, term: TermId) -> Option<&'a str> {
+    /// The name of a term in the ShEx namespace, or `None` for any other term.
+    fn shex_name(&self, term: TermId) -> Option<&'a str> {
         self.graph.terms.iri(term)?.strip_prefix(NAMESPACE)
     }
 
@@ -156,23 +167,24 @@ impl<'a> Unfolder<'a> {
         json!(super::tree::label_of_term(&self.graph.terms.term(term)))
     }
 
+    /// The JSON object for a node and its properties.
     fn object(&mut self, node: TermId, has_id: bool, depth: usize) -> Result<Value> {
         let graph = self.graph;
-        let flaw = |message: &str| Diagnostic::new(message).at(graph.origins.place(graph.position_of(node)));
+        let error = |message: &str| Diagnostic::new(message).at(graph.origins.place(graph.position_of(node)));
         self.budget = self
             .budget
             .checked_sub(1)
             .filter(|_| depth < NESTING_LIMIT / 2)
-            .ok_or_else(|| flaw("this expression contains itself, or nests too deep"))?;
+            .ok_or_else(|| error("this expression contains itself, or nests too deep"))?;
         let mut object = Map::new();
         if has_id {
             object.insert("id".into(), self.label(node));
         }
-        if let Some(name) = graph.objects(node, rdf::TYPE).iter().find_map(|class| self.local_name(class.node)) {
+        if let Some(name) = graph.objects(node, rdf::TYPE).iter().find_map(|class| self.shex_name(class.node)) {
             object.insert("type".into(), json!(name));
         }
         for edges in graph.outgoing(node).chunk_by(|a, b| a.predicate == b.predicate) {
-            let Some(property) = self.local_name(edges[0].predicate) else { continue };
+            let Some(property) = self.shex_name(edges[0].predicate) else { continue };
             let key = RENAMED.iter().find(|(_, rdf)| *rdf == property).map_or(property, |(json, _)| json);
             let value = if key == "extra" || LIST_KEYS.contains(&key) {
                 let mut edges = edges.to_vec();
@@ -181,7 +193,7 @@ impl<'a> Unfolder<'a> {
                 for edge in edges {
                     let is_list = edge.node == rdf::NIL || graph.object(edge.node, rdf::FIRST).is_some();
                     items.extend(if is_list {
-                        graph.list(edge.node).ok_or_else(|| flaw("a list here is broken"))?
+                        graph.list(edge.node).ok_or_else(|| error("a list here is broken"))?
                     } else {
                         vec![edge.node]
                     });
@@ -190,18 +202,19 @@ impl<'a> Unfolder<'a> {
             } else if let [edge] = edges {
                 self.value(node, key, edge.node, depth)?
             } else {
-                return Err(flaw(&format!("this node has more than one sx:{property}")));
+                return Err(error(&format!("this node has more than one sx:{property}")));
             };
             object.insert(key.into(), value);
         }
         Ok(object.into())
     }
 
+    /// The JSON for `node` as a value of `parent`'s `key`: a literal, a label or a nested object.
     fn value(&mut self, parent: TermId, key: &str, node: TermId, depth: usize) -> Result<Value> {
         let terms = &self.graph.terms;
-        let (kind, text) = (terms.kind(node), terms.text(node));
-        let is_described =
-            self.graph.objects(node, rdf::TYPE).iter().any(|class| self.local_name(class.node).is_some());
+        let kind = terms.kind(node);
+        let text = terms.text(node);
+        let is_described = self.graph.objects(node, rdf::TYPE).iter().any(|class| self.shex_name(class.node).is_some());
         Ok(match key {
             _ if kind.is_literal() => match (kind.language_tag(), kind.datatype()) {
                 (Some(tag), _) => json!({ "value": text, "language": tag }),
@@ -209,22 +222,20 @@ impl<'a> Unfolder<'a> {
                 (_, datatype) if datatype == Some(xsd::STRING.as_str()) => json!(text),
                 _ => serde_json::from_str(text).unwrap_or_else(|_| json!(text)),
             },
-            "nodeKind" => json!(self.local_name(node).unwrap_or(text)),
+            "nodeKind" => json!(self.shex_name(node).unwrap_or(text)),
             "shapes" => {
                 self.shape = text;
                 self.object(node, true, depth + 1)?
             }
             "expression" | "expressions" if is_described => {
                 let has_label = !kind.is_blank() || self.graph.incoming(node).len() > 1;
-                let rank = (
-                    depth,
-                    std::cmp::Reverse(text.bytes().zip(self.shape.bytes()).take_while(|(a, b)| a == b).count()),
-                );
-                let home = self.homes.entry(node).or_insert((rank, parent));
-                if self.is_scouting && rank <= home.0 {
-                    *home = (rank, parent);
+                let shared = text.bytes().zip(self.shape.bytes()).take_while(|(a, b)| a == b).count();
+                let rank = (depth, std::cmp::Reverse(shared));
+                let home = self.homes.entry(node).or_insert(Home { parent, rank });
+                if self.is_scouting && rank <= home.rank {
+                    *home = Home { parent, rank };
                 }
-                if has_label && !((self.is_scouting || home.1 == parent) && self.unfolded.insert(node)) {
+                if has_label && !((self.is_scouting || home.parent == parent) && self.unfolded.insert(node)) {
                     self.label(node)
                 } else {
                     self.object(node, has_label, depth + 1)?

@@ -6,6 +6,7 @@ use shex_ast::{ShapeExpr, TripleExpr};
 use super::document::Document;
 use super::tree::{Trimmings, iri_text};
 
+/// How many of each construct a document has.
 #[derive(Default)]
 pub(crate) struct Counts<'a> {
     shapes: usize,
@@ -24,8 +25,12 @@ pub(crate) fn statistics(document: &Document) -> Counts<'_> {
     let abstract_shapes = document.shapes.iter().filter(|shape| shape.item.is_abstract).count();
     let mut counts =
         Counts { shapes: document.shapes.len(), abstract_shapes, imports: document.imports.len(), ..Counts::default() };
-    document.shapes.iter().for_each(|shape| counts.expression(&shape.item.shape_expr));
-    document.start.iter().for_each(|start| counts.expression(&start.item));
+    for shape in &document.shapes {
+        counts.expression(&shape.item.shape_expr);
+    }
+    if let Some(start) = &document.start {
+        counts.expression(&start.item);
+    }
     counts
 }
 
@@ -48,7 +53,9 @@ impl<'a> Counts<'a> {
     fn expression(&mut self, expression: &'a ShapeExpr) {
         match expression {
             ShapeExpr::ShapeOr { shape_exprs } | ShapeExpr::ShapeAnd { shape_exprs } => {
-                shape_exprs.iter().for_each(|operand| self.expression(&operand.se))
+                for operand in shape_exprs {
+                    self.expression(&operand.se);
+                }
             }
             ShapeExpr::ShapeNot { shape_expr } => self.expression(&shape_expr.se),
             ShapeExpr::NodeConstraint(_) => self.node_constraints += 1,
@@ -58,7 +65,9 @@ impl<'a> Counts<'a> {
                 self.closed += usize::from(shape.closed == Some(true));
                 self.annotations += shape.annotations.as_ref().map_or(0, Vec::len);
                 self.extending += usize::from(shape.extends.is_some());
-                shape.expression.iter().for_each(|expression| self.triples(&expression.te));
+                if let Some(expression) = &shape.expression {
+                    self.triples(&expression.te);
+                }
             }
         }
     }
@@ -67,12 +76,16 @@ impl<'a> Counts<'a> {
         self.annotations += Trimmings::of(expression).annotations.len();
         match expression {
             TripleExpr::EachOf { expressions, .. } | TripleExpr::OneOf { expressions, .. } => {
-                expressions.iter().for_each(|member| self.triples(&member.te))
+                for member in expressions {
+                    self.triples(&member.te);
+                }
             }
             TripleExpr::TripleConstraint { predicate, value_expr, .. } => {
                 self.triple_constraints += 1;
                 self.predicates.insert(iri_text(predicate));
-                value_expr.iter().for_each(|value| self.expression(value));
+                if let Some(value) = value_expr {
+                    self.expression(value);
+                }
             }
             TripleExpr::Ref(_) => {}
         }

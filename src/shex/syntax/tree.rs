@@ -27,7 +27,7 @@ pub(crate) fn iri_text(iri: &IriRef) -> &str {
     iri.get_iri().map_or("", IriS::as_str)
 }
 
-/// From an IRI, or `_:` and a label.
+/// Makes a shape label from an IRI, or from `_:` and a name.
 pub(crate) fn label(text: &str) -> ShapeExprLabel {
     text.strip_prefix("_:").map_or_else(
         || ShapeExprLabel::IriRef { value: iri(text) },
@@ -85,7 +85,7 @@ pub(crate) fn negated(se: ShapeExpr) -> ShapeExpr {
     ShapeExpr::ShapeNot { shape_expr: Box::new(ShapeExprWrapper { se }) }
 }
 
-/// What every triple expression but an inclusion has.
+/// The label, cardinality, semantic actions and annotations, which every triple expression but an inclusion can have.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Trimmings {
     pub id: Option<TripleExprLabel>,
@@ -116,25 +116,36 @@ impl Trimmings {
         | TripleExpr::TripleConstraint { id, min, max, sem_acts, annotations, .. } = &mut expression
         {
             (*min, *max) = self.cardinality.unzip();
-            (*id, *sem_acts, *annotations) = (self.id, non_empty(self.actions), non_empty(self.annotations));
+            *id = self.id;
+            *sem_acts = non_empty(self.actions);
+            *annotations = non_empty(self.annotations);
         }
         expression
     }
 }
 
+/// A OneOf if it is a choice, or else an EachOf.
 pub(crate) fn group(is_choice: bool, members: Vec<TripleExpr>) -> TripleExpr {
     let expressions = members.into_iter().map(|te| TripleExprWrapper { te }).collect();
-    let (id, min, max, sem_acts, annotations) = Default::default();
+
     match is_choice {
-        true => TripleExpr::OneOf { id, expressions, min, max, sem_acts, annotations },
-        false => TripleExpr::EachOf { id, expressions, min, max, sem_acts, annotations },
+        true => TripleExpr::OneOf { id: None, expressions, min: None, max: None, sem_acts: None, annotations: None },
+        false => TripleExpr::EachOf { id: None, expressions, min: None, max: None, sem_acts: None, annotations: None },
     }
 }
 
 pub(crate) fn triple_constraint(predicate: &str, is_inverse: bool, value: Option<ShapeExpr>) -> TripleExpr {
-    let (id, negated, min, max, sem_acts, annotations) = Default::default();
-    let (inverse, predicate, value_expr) = (is_inverse.then_some(true), iri(predicate), value.map(Box::new));
-    TripleExpr::TripleConstraint { id, negated, inverse, predicate, value_expr, min, max, sem_acts, annotations }
+    TripleExpr::TripleConstraint {
+        id: None,
+        negated: None,
+        inverse: is_inverse.then_some(true),
+        predicate: iri(predicate),
+        value_expr: value.map(Box::new),
+        min: None,
+        max: None,
+        sem_acts: None,
+        annotations: None,
+    }
 }
 
 /// Unlike `Lang::new`, this keeps the case and takes the empty stem.
@@ -303,7 +314,7 @@ impl Facet {
         !matches!(self, Self::Length | Self::MinLength | Self::MaxLength)
     }
 
-    /// The error says what the facet needs.
+    /// This facet with `number` as its value. The error says what kind of number the facet needs.
     pub fn with(self, number: &Literal) -> Result<XsFacet, &'static str> {
         let text = number.value();
         let count =

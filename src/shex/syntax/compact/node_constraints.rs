@@ -13,6 +13,14 @@ use crate::shex::syntax::tree::{self, Facet, Member, NODE_KINDS};
 /// What may follow a backslash in a pattern. The letters after `t` are XPath's classes, which the grammar forgot.
 pub(super) const PATTERN_ESCAPES: &str = "\\|.?*+(){}$-[]^nrtdDsSwWiIcCpP";
 
+/// An IRI, a literal or a language in a value set, with or without `~`.
+struct ValueOrStem {
+    aspect: Aspect,
+    stem: Stem,
+    /// The IRI or the literal. A language is no term.
+    term: Option<Term>,
+}
+
 impl Parser<'_> {
     pub(super) fn non_literal_constraint(&mut self) -> Result<Option<NodeConstraint>> {
         let mut kinds = NODE_KINDS.into_iter().filter(|(_, kind)| *kind != NodeKind::Literal);
@@ -29,7 +37,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn literal_constraint(&mut self) -> Result<NodeConstraint> {
-        let (mut constraint, mut allows_numeric) = (NodeConstraint::new(), true);
+        let mut constraint = NodeConstraint::new();
+        let mut allows_numeric = true;
         if self.lexer.eat_keyword("LITERAL") {
             constraint = constraint.with_node_kind(NodeKind::Literal);
         } else if self.lexer.eat("[") {
@@ -57,9 +66,11 @@ impl Parser<'_> {
     }
 
     fn facets(&mut self, allows_numeric: bool) -> Result<Vec<XsFacet>> {
-        let (mut facets, mut seen) = (Vec::new(), Vec::new());
+        let mut facets = Vec::new();
+        let mut seen = Vec::new();
         while self.is_at_pattern() || self.facet_at_cursor().is_some() {
-            let (start, name) = (self.lexer.offset, self.facet_at_cursor());
+            let start = self.lexer.offset;
+            let name = self.facet_at_cursor();
             if seen.contains(&name) {
                 return Err(self
                     .lexer
@@ -88,7 +99,9 @@ impl Parser<'_> {
     }
 
     fn pattern(&mut self) -> Result<XsFacet> {
-        let (text, mut at, mut source) = (self.lexer.rest(), 1, String::new());
+        let text = self.lexer.rest();
+        let mut at = 1;
+        let mut source = String::new();
         loop {
             let mut characters = text[at..].chars();
             let (character, length) = match (characters.next(), characters.next()) {
@@ -128,9 +141,10 @@ impl Parser<'_> {
     }
 
     fn member(&mut self) -> Result<Member> {
-        let (mut aspect, mut included) = (None, None);
+        let mut aspect = None;
+        let mut included = None;
         if number_at(self.lexer.rest().as_bytes()).is_some() || !self.lexer.eat(".") {
-            let (own_aspect, stem, term) = self.stem()?;
+            let ValueOrStem { aspect: own_aspect, stem, term } = self.stem()?;
             match (stem.is_prefix, term) {
                 (false, Some(term)) => return Ok(Member::Term(term)),
                 (false, None) => {
@@ -140,13 +154,16 @@ impl Parser<'_> {
                         excluded: Vec::new(),
                     }));
                 }
-                (true, _) => (aspect, included) = (Some(own_aspect), Some(stem)),
+                (true, _) => {
+                    aspect = Some(own_aspect);
+                    included = Some(stem);
+                }
             }
         }
         let mut excluded = Vec::new();
         while number_at(self.lexer.rest().as_bytes()).is_none() && self.lexer.eat("-") {
             let start = self.lexer.offset;
-            let (own_aspect, stem, _) = self.stem()?;
+            let ValueOrStem { aspect: own_aspect, stem, .. } = self.stem()?;
             if *aspect.get_or_insert(own_aspect) != own_aspect || own_aspect == Aspect::Language && stem.text.is_empty()
             {
                 return Err(self
@@ -160,8 +177,7 @@ impl Parser<'_> {
         Ok(Member::Family(Family { aspect, included, excluded }))
     }
 
-    /// An IRI, a literal or a language, with or without `~`; and the term, if it is one.
-    fn stem(&mut self) -> Result<(Aspect, Stem, Option<Term>)> {
+    fn stem(&mut self) -> Result<ValueOrStem> {
         let (aspect, text, term) = if let Some(after) = self.lexer.rest().strip_prefix('@') {
             let tag = &after[..language_tag_length(after.as_bytes())];
             self.lexer.advance(1 + tag.len());
@@ -175,6 +191,6 @@ impl Parser<'_> {
                 iri => (Aspect::Iri, tree::label_of_term(&iri), Some(iri)),
             }
         };
-        Ok((aspect, Stem { text, is_prefix: self.lexer.eat("~") }, term))
+        Ok(ValueOrStem { aspect, stem: Stem { text, is_prefix: self.lexer.eat("~") }, term })
     }
 }

@@ -33,6 +33,7 @@ pub(crate) fn parse_actions(location: &Location, text: &str, scope: Scope) -> Re
     }
 }
 
+/// The state of reading one ShExC document. Its methods follow the productions of the grammar.
 pub(super) struct Parser<'a> {
     pub lexer: Lexer<'a>,
     /// The lines of the statement being read.
@@ -86,6 +87,7 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The item with the lines that were noted since its statement began.
     fn lined<T>(&mut self, item: T) -> Lined<T> {
         Lined { item, lines: std::mem::take(&mut self.lines) }
     }
@@ -101,6 +103,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Parses what is inside a bracket, and then `close`. `expected` lists all that could have come in its place.
     fn nested<T>(&mut self, close: &str, expected: &str, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == NESTING_LIMIT {
             let message = format!("shapes and brackets nest more than {NESTING_LIMIT} levels deep");
@@ -155,17 +158,23 @@ impl Parser<'_> {
             return Ok(vec![ShapeExpr::Shape(Shape::default())]);
         }
         let (first, second) = if let Some(shape) = self.shape_or_reference(setting)? {
-            (shape, self.non_literal_constraint()?.map(|constraint| self.trimmed(constraint, setting)).transpose()?)
+            (
+                shape,
+                self.non_literal_constraint()?
+                    .map(|constraint| self.with_trimmings(constraint, setting))
+                    .transpose()?,
+            )
         } else if let Some(constraint) = self.non_literal_constraint()? {
-            (self.trimmed(constraint, setting)?, self.shape_or_reference(setting)?)
+            (self.with_trimmings(constraint, setting)?, self.shape_or_reference(setting)?)
         } else {
             let constraint = self.literal_constraint()?;
-            (self.trimmed(constraint, setting)?, None)
+            (self.with_trimmings(constraint, setting)?, None)
         };
         Ok([first].into_iter().chain(second).collect())
     }
 
-    fn trimmed(&mut self, constraint: NodeConstraint, setting: Setting) -> Result<ShapeExpr> {
+    /// A node constraint, with the annotations and actions after it if they belong to it.
+    fn with_trimmings(&mut self, constraint: NodeConstraint, setting: Setting) -> Result<ShapeExpr> {
         Ok(ShapeExpr::NodeConstraint(match setting {
             Setting::Inline => constraint,
             Setting::Declaration => {
@@ -178,7 +187,8 @@ impl Parser<'_> {
         if self.lexer.eat("@") {
             return Ok(Some(ShapeExpr::Ref(tree::label(&self.label("a shape label")?))));
         }
-        let (mut shape, start) = (Shape::default(), self.lexer.offset);
+        let mut shape = Shape::default();
+        let start = self.lexer.offset;
         loop {
             if self.lexer.eat_keyword("CLOSED") {
                 shape.closed = Some(true);
@@ -203,7 +213,8 @@ impl Parser<'_> {
                 Some(TripleExprWrapper { te: self.nested("}", "`;`, `|` or `}`", Self::triple_expression)? });
         }
         if setting == Setting::Declaration {
-            (shape.annotations, shape.sem_acts) = (non_empty(self.annotations()?), non_empty(self.actions()?));
+            shape.annotations = non_empty(self.annotations()?);
+            shape.sem_acts = non_empty(self.actions()?);
         }
         Ok(Some(ShapeExpr::Shape(shape)))
     }
@@ -258,8 +269,8 @@ impl Parser<'_> {
             TripleExpr::Ref(_) => outer.on(tree::group(false, vec![expression])),
             _ if changes_inner => outer.on(tree::group(false, vec![expression])),
             _ => {
-                let (actions, annotations) =
-                    ([inner.actions, outer.actions].concat(), [inner.annotations, outer.annotations].concat());
+                let actions = [inner.actions, outer.actions].concat();
+                let annotations = [inner.annotations, outer.annotations].concat();
                 Trimmings { id: outer.id, cardinality: outer.cardinality.or(inner.cardinality), actions, annotations }
                     .on(expression)
             }

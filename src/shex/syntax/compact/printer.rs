@@ -235,7 +235,10 @@ impl Printer<'_> {
                 if is_bare && binding >= allowed { members(self) } else { self.indented('(', ')', members) }
             }
         }
-        self.out.extend(cardinality.map(|range| format!(" {}", cardinality_mark(range))));
+        if let Some(range) = cardinality {
+            self.out.push(' ');
+            self.out.push_str(&cardinality_mark(range));
+        }
         self.trimmings(&annotations, &actions);
     }
 
@@ -309,6 +312,7 @@ impl Printer<'_> {
     }
 }
 
+/// A cardinality as ShExC writes it, such as `?` or `{2,5}`.
 pub(crate) fn cardinality_mark(range: (i32, i32)) -> String {
     match range {
         (0, 1) => "?".into(),
@@ -322,22 +326,32 @@ pub(crate) fn cardinality_mark(range: (i32, i32)) -> String {
 
 /// The tree allows node constraints that ShExC can say only as a conjunction.
 fn split_for_grammar(constraint: &NodeConstraint) -> Option<ShapeExpr> {
-    let (kind, datatype, facets) =
-        (constraint.node_kind(), constraint.datatype(), constraint.facets().unwrap_or_default());
+    let kind = constraint.node_kind();
+    let datatype = constraint.datatype();
+    let facets = constraint.facets().unwrap_or_default();
     let forbids_numeric = kind.as_ref().is_some_and(|kind| *kind != NodeKind::Literal)
         || datatype.as_ref().is_some_and(|datatype| !tree::is_numeric_datatype(iri_text(datatype)));
     let mut pieces = Vec::new();
-    pieces.extend(kind.map(|kind| NodeConstraint::new().with_node_kind(kind)));
-    pieces.extend(datatype.map(|datatype| NodeConstraint::new().with_datatype(datatype)));
-    pieces.extend(constraint.values().map(|values| NodeConstraint::new().with_values(values)));
+    if let Some(kind) = kind {
+        pieces.push(NodeConstraint::new().with_node_kind(kind));
+    }
+    if let Some(datatype) = datatype {
+        pieces.push(NodeConstraint::new().with_datatype(datatype));
+    }
+    if let Some(values) = constraint.values() {
+        pieces.push(NodeConstraint::new().with_values(values));
+    }
     if pieces.len() < 2 && !(forbids_numeric && facets.iter().any(|facet| matches!(facet, XsFacet::NumericFacet(_)))) {
         return None;
     }
-    pieces.extend(tree::non_empty(facets).map(|facets| NodeConstraint::new().with_xsfacets(facets)));
+    if !facets.is_empty() {
+        pieces.push(NodeConstraint::new().with_xsfacets(facets));
+    }
     let last = pieces.pop()?.with_annotations(constraint.annotations()).with_sem_acts(constraint.sem_acts());
     Some(tree::all_of(pieces.into_iter().chain([last]).map(ShapeExpr::NodeConstraint).collect()))
 }
 
+/// Escapes the control characters that are not among `kept`.
 fn escape_controls(text: &str, kept: &str) -> String {
     text.chars()
         .map(|c| if c.is_control() && !kept.contains(c) { format!("\\u{:04X}", u32::from(c)) } else { c.into() })
@@ -347,7 +361,8 @@ fn escape_controls(text: &str, kept: &str) -> String {
 fn pattern_text(pattern: &Pattern) -> String {
     // `\/` is not XPath, so it marks the pattern as one in which these classes have Java's meaning.
     let depends_on_dialect = [r"\w", r"\W", r"\s", r"\S"].iter().any(|class| pattern.str.contains(class));
-    let (mut text, mut characters) = (String::new(), pattern.str.chars().peekable());
+    let mut text = String::new();
+    let mut characters = pattern.str.chars().peekable();
     while let Some(character) = characters.next() {
         match character {
             '\\' if let Some(escaped) = characters.next_if(|next| PATTERN_ESCAPES.contains(*next)) => {

@@ -1,9 +1,9 @@
-//! ShExJ.
+//! ShExJ, the JSON syntax.
 
 mod reader;
 mod writer;
 
-pub(crate) use reader::{Flaw, read};
+pub(crate) use reader::{ReadError, read};
 pub(crate) use writer::{Numbers, write};
 
 /// Room for all that ShExC's limit allows: each level of that takes up to eight here.

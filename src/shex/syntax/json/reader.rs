@@ -12,13 +12,14 @@ use crate::rdf::{Aspect, Family, Scope, Stem};
 use crate::shex::syntax::document::{Document, Lined};
 use crate::shex::syntax::tree::{self, ASPECTS, Facet, Member, NODE_KINDS, Trimmings, UNBOUNDED, non_empty};
 
-pub(crate) struct Flaw {
+/// An error in a ShExJ document, and the path to the value that it is about.
+pub(crate) struct ReadError {
     pub diagnostic: Diagnostic,
     /// The keys and indexes that lead to it, innermost first.
     pub steps: Vec<String>,
 }
 
-impl Flaw {
+impl ReadError {
     fn new(message: String) -> Self {
         Self { diagnostic: Diagnostic::new(message), steps: Vec::new() }
     }
@@ -27,13 +28,14 @@ impl Flaw {
         Self::new(format!("expected {what}, found {}", shortened(&found.to_string(), 60)))
     }
 
+    /// Notes that the error is inside this key or index.
     fn under(mut self, step: &(impl ToString + ?Sized)) -> Self {
         self.steps.push(step.to_string());
         self
     }
 }
 
-type Result<T> = std::result::Result<T, Flaw>;
+type Result<T> = std::result::Result<T, ReadError>;
 
 /// An object whose members are ticked off as they are read.
 struct Object<'a> {
@@ -44,56 +46,57 @@ struct Object<'a> {
 impl<'a> Object<'a> {
     /// Reads an object with `read`, which is given its type, and refuses any key that `read` did not ask for.
     fn read<T>(value: &'a Value, what: &str, read: impl FnOnce(&'a str, &mut Self) -> Result<Option<T>>) -> Result<T> {
-        let members = value.as_object().ok_or_else(|| Flaw::expected(what, value))?;
+        let members = value.as_object().ok_or_else(|| ReadError::expected(what, value))?;
         let mut object = Self { members, asked: Vec::new() };
         let name = object.optional("type", string)?.unwrap_or_default();
         let read = read(name, &mut object)?
-            .ok_or_else(|| Flaw::new(format!("expected {what}, found an object of type \"{name}\"")))?;
+            .ok_or_else(|| ReadError::new(format!("expected {what}, found an object of type \"{name}\"")))?;
         let Some(unknown) = members.keys().find(|key| !object.asked.contains(&key.as_str())) else { return Ok(read) };
         let diagnostic =
             Diagnostic::new(format!("{what} has no key \"{unknown}\"")).suggest(nearest(unknown, &object.asked));
-        Err(Flaw { diagnostic, steps: vec![unknown.clone()] })
+        Err(ReadError { diagnostic, steps: vec![unknown.clone()] })
     }
 
     fn optional<T>(&mut self, key: &'static str, read: impl FnOnce(&'a Value) -> Result<T>) -> Result<Option<T>> {
         self.asked.push(key);
-        self.members.get(key).filter(|value| !value.is_null()).map(read).transpose().map_err(|flaw| flaw.under(key))
+        self.members.get(key).filter(|value| !value.is_null()).map(read).transpose().map_err(|error| error.under(key))
     }
 
     fn required<T>(&mut self, key: &'static str, read: impl FnOnce(&'a Value) -> Result<T>) -> Result<T> {
-        self.optional(key, read)?.ok_or_else(|| Flaw::new(format!("the key \"{key}\" is missing")))
+        self.optional(key, read)?.ok_or_else(|| ReadError::new(format!("the key \"{key}\" is missing")))
     }
 
     fn list<T>(&mut self, key: &'static str, read: impl Fn(&'a Value) -> Result<T>) -> Result<Vec<T>> {
         self.optional(key, |value| array(value, read)).map(Option::unwrap_or_default)
     }
 
+    /// A list that has to be there, with at least one item.
     fn members<T>(&mut self, key: &'static str, read: impl Fn(&'a Value) -> Result<T>) -> Result<Vec<T>> {
         self.required(key, |value| {
-            non_empty(array(value, read)?).ok_or_else(|| Flaw::expected("at least one member", value))
+            non_empty(array(value, read)?).ok_or_else(|| ReadError::expected("at least one member", value))
         })
     }
 
     fn flag(&mut self, key: &'static str) -> Result<bool> {
         Ok(self
-            .optional(key, |value| value.as_bool().ok_or_else(|| Flaw::expected("true or false", value)))?
+            .optional(key, |value| value.as_bool().ok_or_else(|| ReadError::expected("true or false", value)))?
             .unwrap_or(false))
     }
 }
 
 fn array<'a, T>(value: &'a Value, read: impl Fn(&'a Value) -> Result<T>) -> Result<Vec<T>> {
-    let items = value.as_array().ok_or_else(|| Flaw::expected("an array", value))?;
-    items.iter().enumerate().map(|(index, item)| read(item).map_err(|flaw| flaw.under(&index))).collect()
+    let items = value.as_array().ok_or_else(|| ReadError::expected("an array", value))?;
+    items.iter().enumerate().map(|(index, item)| read(item).map_err(|error| error.under(&index))).collect()
 }
 
 fn string(value: &Value) -> Result<&str> {
-    value.as_str().ok_or_else(|| Flaw::expected("a string", value))
+    value.as_str().ok_or_else(|| ReadError::expected("a string", value))
 }
 
 fn language(value: &Value) -> Result<&str> {
     Some(string(value)?)
         .filter(|tag| language_tag_length(tag.as_bytes()) == tag.len())
-        .ok_or_else(|| Flaw::expected("a language tag", value))
+        .ok_or_else(|| ReadError::expected("a language tag", value))
 }
 
 /// Fills `document`, whose scope gives the base.
@@ -118,13 +121,13 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn iri(&self, value: &Value) -> Result<String> {
-        self.scope.resolve(string(value)?).map_err(Flaw::new)
+        self.scope.resolve(string(value)?).map_err(ReadError::new)
     }
 
     fn label(&self, value: &Value) -> Result<String> {
         match string(value)?.strip_prefix("_:") {
             Some(name) => {
-                BlankNode::new(name).map(|blank| blank.to_string()).map_err(|_| Flaw::expected("a label", value))
+                BlankNode::new(name).map(|blank| blank.to_string()).map_err(|_| ReadError::expected("a label", value))
             }
             None => self.iri(value),
         }
@@ -137,7 +140,8 @@ impl Reader<'_> {
                 "ShapeDecl" => Some(object.required("shapeExpr", |expression| self.expression(expression))?),
                 _ => self.expression_of_type(name, object)?,
             };
-            let (id, is_abstract) = (object.required("id", |id| self.label(id))?, object.flag("abstract")?);
+            let id = object.required("id", |id| self.label(id))?;
+            let is_abstract = object.flag("abstract")?;
             Ok(expression.map(|expression| ShapeDecl::new(tree::label(&id), expression, is_abstract)))
         })
     }
@@ -190,10 +194,10 @@ impl Reader<'_> {
             };
             let count = |value: &Value, least: i32| {
                 let count = value.as_i64().and_then(|count| i32::try_from(count).ok()).filter(|count| *count >= least);
-                count.ok_or_else(|| Flaw::expected(&format!("a count from {least} to {}", i32::MAX), value))
+                count.ok_or_else(|| ReadError::expected(&format!("a count from {least} to {}", i32::MAX), value))
             };
-            let (min, max) =
-                (object.optional("min", |min| count(min, 0))?, object.optional("max", |max| count(max, UNBOUNDED))?);
+            let min = object.optional("min", |min| count(min, 0))?;
+            let max = object.optional("max", |max| count(max, UNBOUNDED))?;
             let trimmings = Trimmings {
                 id: object.optional("id", |id| Ok(tree::triple_label(&self.label(id)?)))?,
                 cardinality: min.or(max).map(|_| (min.unwrap_or(1), max.unwrap_or(1))),
@@ -209,7 +213,7 @@ impl Reader<'_> {
         let node_kind = |value: &Value| {
             let name = string(value)?;
             let kind = NODE_KINDS.into_iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(name));
-            kind.ok_or_else(|| Flaw::expected("iri, bnode, nonliteral or literal", value))
+            kind.ok_or_else(|| ReadError::expected("iri, bnode, nonliteral or literal", value))
         };
         if let Some((_, kind)) = object.optional("nodeKind", node_kind)? {
             constraint = constraint.with_node_kind(kind);
@@ -224,17 +228,20 @@ impl Reader<'_> {
         }
         let mut facets = Vec::new();
         for (facet, names) in Facet::NAMES {
-            facets.extend(object.optional(names[0], |value| {
-                facet.with(&self.number(value)?).map_err(|need| Flaw::expected(need, value))
-            })?);
+            let read = |value| facet.with(&self.number(value)?).map_err(|need| ReadError::expected(need, value));
+            if let Some(facet) = object.optional(names[0], read)? {
+                facets.push(facet);
+            }
         }
         let flags = |value| {
             Some(string(value)?)
                 .filter(|flags| flags.chars().all(|flag| "smixq".contains(flag)))
-                .ok_or_else(|| Flaw::expected("flags among s, m, i, x and q", value))
+                .ok_or_else(|| ReadError::expected("flags among s, m, i, x and q", value))
         };
         let flags = object.optional("flags", flags)?.unwrap_or_default();
-        facets.extend(object.optional("pattern", string)?.map(|source| tree::pattern(source.to_owned(), flags)));
+        if let Some(source) = object.optional("pattern", string)? {
+            facets.push(tree::pattern(source.to_owned(), flags));
+        }
         Ok(tree::with_facets(constraint, facets)
             .with_sem_acts(non_empty(object.list("semActs", |action| self.action(action))?))
             .with_annotations(non_empty(object.list("annotations", |annotation| self.annotation(annotation))?)))
@@ -242,7 +249,7 @@ impl Reader<'_> {
 
     fn number(&self, value: &Value) -> Result<Literal> {
         let Value::Number(number) = value else {
-            return self.literal(value).map_err(|_| Flaw::expected("a number", value));
+            return self.literal(value).map_err(|_| ReadError::expected("a number", value));
         };
         let text = number.to_string();
         let datatype = crate::rdf::lexer::number_at(text.as_bytes()).map_or(xsd::DOUBLE, |(_, datatype)| datatype);

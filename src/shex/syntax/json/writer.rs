@@ -1,3 +1,5 @@
+//! Writes a document as ShExJ.
+
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use serde_json::{Value, json};
@@ -108,7 +110,8 @@ impl Numbers {
                             .map_or(Value::Null, |expression| self.triple_expression(&expression.te)),
                     ),
                 ];
-                let (actions, annotations) = (shape.sem_acts.as_deref(), shape.annotations.as_deref());
+                let actions = shape.sem_acts.as_deref();
+                let annotations = shape.annotations.as_deref();
                 object(
                     members.into_iter().chain(trimmings(actions.unwrap_or_default(), annotations.unwrap_or_default())),
                 )
