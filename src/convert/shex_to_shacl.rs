@@ -2,7 +2,7 @@
 
 use oxrdf::Literal;
 
-use super::Losses;
+use super::losses::Losses;
 use crate::fixpoint::ShapeId;
 use crate::input::Skipped;
 use crate::named::Named;

@@ -1,8 +1,8 @@
 //! CSV and TSV as spreadsheets and people save them.
 
-use super::Options;
 use super::columns::{Column, simplified};
-use super::table::{HEADER_SEARCH, MOST_CELLS, Row, Sheet};
+use super::options::Options;
+use super::sheet::{HEADER_SEARCH, MOST_CELLS, Row, Sheet};
 use crate::input::{Diagnostic, Place, Result, count_lines, grouped};
 
 const MOST_ROWS: usize = 500_000;

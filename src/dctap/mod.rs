@@ -3,15 +3,16 @@
 mod cells;
 mod columns;
 mod delimited;
-mod demand;
-mod meaning;
+mod interpreter;
 mod options;
 mod prefixes;
 mod profile;
 mod reader;
 mod render;
 mod shapes;
+mod sheet;
 mod table;
+mod value_constraints;
 mod workbook;
 
 pub(crate) use options::Options;

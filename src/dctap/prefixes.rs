@@ -1,8 +1,9 @@
 //! The prefixes that a profile may use: built in, on a sheet, or in a file.
 
-use super::Options;
 use super::columns::simplified;
-use super::table::{self, HEADER_SEARCH, Row, Sheet};
+use super::options::Options;
+use super::sheet::{HEADER_SEARCH, Row, Sheet};
+use super::table;
 use crate::input::{Diagnostic, Input, Result};
 use crate::rdf::Prefixes;
 use crate::rdf::lexer::is_prefix_name;

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 
-use super::Options;
+use super::cells;
 use super::columns::Column;
-use super::table::column_letters;
+use super::options::Options;
+use super::sheet::column_letters;
 use crate::input::{Diagnostic, Location, Place, Skipped};
 use crate::named::Named;
 use crate::rdf::Prefixes;
@@ -60,6 +61,23 @@ impl Shape {
 }
 
 impl Profile {
+    /// The values of a picklist, or of a constraint with no type.
+    pub(super) fn values_of<'r>(&self, row: &'r Statement, is_numeric: bool) -> Vec<&'r str> {
+        let (text, delimiter) = (
+            row.get(Column::Constraint).unwrap_or_default(),
+            self.options.picklist_delimiter.as_deref().filter(|mark| !mark.is_empty()),
+        );
+        let has_decimal_commas = is_numeric
+            && self.tables[row.table].has_decimal_commas
+            && text.split_whitespace().all(|word| cells::number(word, true).is_some());
+        match (row.get(Column::ConstraintType), delimiter) {
+            (Some(_), None) if has_decimal_commas => text.split_whitespace().collect(),
+            (Some(_), _) => cells::picklist(text, delimiter),
+            (None, Some(delimiter)) if text.contains(delimiter) => cells::picklist(text, Some(delimiter)),
+            (None, _) => cells::picklist(text, Some("|")),
+        }
+    }
+
     /// `message` as said of one cell.
     pub(super) fn about(&self, row: &Statement, column: Column, message: &str) -> Diagnostic {
         Diagnostic::new(format!("{}: {message}", self.cell_name(row, column))).at(self.place(row))

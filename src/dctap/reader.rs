@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Options;
 use super::columns::{Column, simplified};
+use super::options::Options;
 use super::prefixes::{self, is_prefix_sheet};
 use super::profile::{Profile, Statement, Table};
-use super::table::{self, HEADER_SEARCH, Row, Sheet, TableFormat};
+use super::sheet::{HEADER_SEARCH, Row, Sheet};
+use super::table::{self, TableFormat};
 use crate::input::{Diagnostic, Input, Location, Place, Result, Skipped, Warnings, listed, nearest};
 use crate::named::Named;
 use crate::rdf::Prefixes;

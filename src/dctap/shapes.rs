@@ -5,10 +5,10 @@ use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::columns::Column;
-use super::demand::{BLANK, Demand, IRI, LITERAL};
-use super::meaning::Interpreter;
+use super::interpreter::Interpreter;
 use super::options::RepeatedRows;
 use super::profile::{Profile, Shape, Statement};
+use super::value_constraints::{BLANK, Demand, IRI, LITERAL};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::write::{GraphBuilder, Object, Properties, sh};
 use crate::rdf::xsd::Bound;

@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 
 use calamine::{Data, Ods, Reader, Xls, XlsOptions, Xlsb, Xlsx};
 
-use super::table::{MOST_CELLS, Row, Sheet};
+use super::sheet::{MOST_CELLS, Row, Sheet};
 use crate::input::{Diagnostic, Result, contain_panic};
 
 const ZIP: &[u8] = b"PK\x03\x04";

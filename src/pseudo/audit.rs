@@ -6,8 +6,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 use aho_corasick::AhoCorasick;
 use indexmap::IndexMap;
 
-use super::Key;
-use super::reading::Labelled;
+use super::key::Key;
+use super::reader::Labelled;
 use super::rules::Names;
 use crate::input::Diagnostic;
 use crate::rdf::{Kind, TermId};

@@ -5,9 +5,9 @@ use std::io::Write;
 use indexmap::IndexSet;
 use oxrdf::vocab::rdf;
 
-use super::Rules;
-use super::reading::{Labelled, Reading};
+use super::reader::{Labelled, Reading};
 use super::rules::Names;
+use super::rules::Rules;
 use crate::input::{Diagnostic, Input, StreamError};
 use crate::rdf::write::{Statements, spell};
 use crate::rdf::{Dictionary, Kind, KindId, Prefixes, Syntax, TermId};

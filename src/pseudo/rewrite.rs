@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::index::Index;
 use super::index::typings;
-use super::reading::Labelled;
-use super::{Index, Key, Rules};
+use super::key::Key;
+use super::reader::Labelled;
+use super::rules::Rules;
 use crate::rdf::write::{Statements, spell};
 use crate::rdf::{Kind, KindId, Prefixes, Syntax, TermId};
 

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::Options;
+use super::options::Options;
 use crate::input::{Diagnostic, Result, nearest};
 use crate::rdf::Prefixes;
 use crate::rdf::lexer::{unescape, unicode_escape};

@@ -2,10 +2,10 @@
 
 use std::io::Write;
 
-use super::Rewriter;
 use super::audit::{self, Audit};
 use super::index::{MOST_NAMES_SEEN, rdfs_type_warning};
-use super::reading::{Labelled, Reading};
+use super::reader::{Labelled, Reading};
+use super::rewrite::Rewriter;
 use super::rewrite::Rewritten;
 use super::rules::Names;
 use crate::input::{Diagnostic, Input, Place, StreamError, counted, grouped, nearest};

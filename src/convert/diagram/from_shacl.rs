@@ -1,6 +1,6 @@
 use hashbrown::HashMap;
 
-use super::{Diagram, multiplicity};
+use super::model::{Diagram, multiplicity};
 use crate::named::Named;
 use crate::rdf::{Graph, Names, TermCheck, TermId};
 use crate::shacl::model::{Check, Shape, Shapes, TargetKind, ValueCheck};

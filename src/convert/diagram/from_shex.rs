@@ -1,6 +1,6 @@
 use shex_ast::{ShapeExpr, ShapeExprLabel, TripleExpr};
 
-use super::{Diagram, multiplicity};
+use super::model::{Diagram, multiplicity};
 use crate::shex::Document;
 use crate::shex::tree::{Trimmings, iri_text, label_text};
 

@@ -3,7 +3,8 @@
 use oxrdf::vocab::{rdf, rdfs};
 use shex_ast::{ShapeDecl, ShapeExpr};
 
-use super::{ANY_COUNT, Converter, constraint, shape_of};
+use super::converter::Converter;
+use super::expressions::{ANY_COUNT, constraint, shape_of};
 use crate::rdf::{Names, Position, TermId, local_name};
 use crate::shacl::model::TargetKind;
 use crate::shex::tree;

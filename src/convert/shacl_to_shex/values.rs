@@ -5,7 +5,8 @@ use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term};
 use shex_ast::{NodeConstraint, NodeKind as Kind, ShapeExpr};
 
-use super::{Converter, anything, of_kind, one_of};
+use super::converter::Converter;
+use super::expressions::{anything, of_kind, one_of};
 use crate::named::Named;
 use crate::rdf::xsd::Datatype;
 use crate::rdf::{Aspect, Family, NodeKind, Position, Stem, TermCheck, TermId};

@@ -4,9 +4,9 @@ use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::columns::{Column, simplified};
-use super::demand::{BLANK, Demand, IRI, LITERAL};
 use super::profile::{Profile, Statement};
-use super::table::INVISIBLE;
+use super::sheet::INVISIBLE;
+use super::value_constraints::{BLANK, Demand, IRI, LITERAL};
 use super::{cells, prefixes};
 use crate::input::{Diagnostic, Result, Skipped, nearest};
 use crate::named::Named;
@@ -402,25 +402,6 @@ impl<'a> Interpreter<'a> {
                 }
                 _ => refuse("a number of characters"),
             }
-        }
-    }
-}
-
-impl Profile {
-    /// The values of a picklist, or of a constraint with no type.
-    pub(super) fn values_of<'r>(&self, row: &'r Statement, is_numeric: bool) -> Vec<&'r str> {
-        let (text, delimiter) = (
-            row.get(Column::Constraint).unwrap_or_default(),
-            self.options.picklist_delimiter.as_deref().filter(|mark| !mark.is_empty()),
-        );
-        let has_decimal_commas = is_numeric
-            && self.tables[row.table].has_decimal_commas
-            && text.split_whitespace().all(|word| cells::number(word, true).is_some());
-        match (row.get(Column::ConstraintType), delimiter) {
-            (Some(_), None) if has_decimal_commas => text.split_whitespace().collect(),
-            (Some(_), _) => cells::picklist(text, delimiter),
-            (None, Some(delimiter)) if text.contains(delimiter) => cells::picklist(text, Some(delimiter)),
-            (None, _) => cells::picklist(text, Some("|")),
         }
     }
 }

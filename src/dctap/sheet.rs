@@ -1,0 +1,50 @@
+//! A sheet as rows of trimmed text, which is what the readers of CSV and of workbooks both produce.
+
+/// In one sheet, the empty ones of a workbook among them.
+pub(super) const MOST_CELLS: usize = 4_000_000;
+/// A header is looked for in this many rows that are not empty.
+pub(super) const HEADER_SEARCH: usize = 50;
+
+/// What text pasted from a web page brings along.
+pub(super) const INVISIBLE: [char; 3] = ['\u{200B}', '\u{FEFF}', '\u{AD}'];
+
+#[derive(Debug, Default)]
+pub(super) struct Sheet {
+    /// Only a workbook's sheets have one.
+    pub name: Option<String>,
+    /// Those that are not empty.
+    pub rows: Vec<Row>,
+    /// The file separates its cells with `;`, as spreadsheets do where `1,5` is a number.
+    pub has_decimal_commas: bool,
+    /// It is not UTF-8, so its encoding is a guess.
+    pub is_legacy_text: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Row {
+    /// As a spreadsheet numbers it, from 1.
+    pub number: u64,
+    /// In a text file, where cells may hold line breaks.
+    pub line: Option<u64>,
+    /// Those that are not empty, each with its column from 0.
+    pub cells: Vec<(usize, String)>,
+}
+
+impl Row {
+    pub fn push(&mut self, column: usize, text: &str) {
+        let text = text.trim_matches(|c: char| c.is_whitespace() || INVISIBLE.contains(&c));
+        if !text.is_empty() {
+            self.cells.push((column, text.replace(['\u{A0}', '\u{202F}', '\u{2007}'], " ").replace("\r\n", "\n")));
+        }
+    }
+
+    pub fn cell(&self, column: usize) -> Option<&str> {
+        self.cells.iter().find(|(own, _)| *own == column).map(|(_, text)| text.as_str())
+    }
+}
+
+/// `0` is `A`, `26` is `AA`.
+pub(super) fn column_letters(column: usize) -> String {
+    let letter = char::from(b'A' + (column % 26) as u8);
+    if column < 26 { letter.into() } else { format!("{}{letter}", column_letters(column / 26 - 1)) }
+}
