@@ -5,7 +5,7 @@ use oxrdf::Literal;
 use crate::rdf::lexer::number_at;
 use crate::rdf::xsd::Bound;
 
-/// With the words that Excel uses in its main translations.
+/// Reads true or false, also in the words that Excel uses in its main translations.
 pub(super) fn boolean(text: &str) -> Option<bool> {
     match text.trim_end_matches('.').to_lowercase().as_str() {
         "true" | "t" | "1" | "1.0" | "yes" | "y" | "x" | "wahr" | "vrai" | "verdadero" | "vero" | "waar"
@@ -15,28 +15,29 @@ pub(super) fn boolean(text: &str) -> Option<bool> {
     }
 }
 
-fn pieces<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+fn trimmed<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     pieces.map(str::trim).filter(|piece| !piece.is_empty()).collect()
 }
 
-/// Split at the configured delimiter; without one at `|`, else at commas, else at white space.
+/// Splits a picklist at the configured delimiter; without one at `|`, else at commas, else at white space.
 pub(super) fn picklist<'a>(text: &'a str, delimiter: Option<&str>) -> Vec<&'a str> {
     match delimiter.or_else(|| ["|", ","].into_iter().find(|mark| text.contains(mark))) {
-        Some(delimiter) if !delimiter.trim().is_empty() => pieces(text.split(delimiter)),
-        _ => pieces(text.split_whitespace()),
+        Some(delimiter) if !delimiter.trim().is_empty() => trimmed(text.split(delimiter)),
+        _ => trimmed(text.split_whitespace()),
     }
 }
 
-/// Names that hold no spaces, with whatever stands between them.
+/// Splits a list of names. Names hold no spaces, so any usual separator will do, and so will the word "or".
 pub(super) fn names<'a>(text: &'a str, delimiter: Option<&str>) -> Vec<&'a str> {
     let parts = text.split(delimiter.filter(|delimiter| !delimiter.is_empty()).unwrap_or("|"));
-    pieces(
+    trimmed(
         parts
             .flat_map(|part| part.split(|c: char| c.is_whitespace() || matches!(c, '|' | ',' | ';')))
             .filter(|name| !name.eq_ignore_ascii_case("or")),
     )
 }
 
+/// Reads a number as Turtle would, which also decides its datatype.
 pub(super) fn number(text: &str, has_decimal_commas: bool) -> Option<Literal> {
     let text = text.trim().replace('\u{2212}', "-");
     let text = if has_decimal_commas { text.replacen(',', ".", 1) } else { text };
@@ -44,7 +45,7 @@ pub(super) fn number(text: &str, has_decimal_commas: bool) -> Option<Literal> {
     Some(Literal::new_typed_literal(text.trim_start_matches('+'), datatype))
 }
 
-/// `13..19`, `13-19` or `[0;18)`. Either end may be left out, but for the dash.
+/// Reads the ends of `13..19`, `13-19` or `[0;18)`. Either end may be left out, unless a hyphen separates them.
 pub(super) fn range(text: &str, has_decimal_commas: bool) -> Option<Vec<(Bound, Literal)>> {
     let inner = text.trim_start_matches(['[', '(', ']']).trim_end_matches([']', ')', '[']).trim();
     let lower = if text.starts_with(['(', ']']) { Bound::Above } else { Bound::AtLeast };
@@ -56,10 +57,16 @@ pub(super) fn range(text: &str, has_decimal_commas: bool) -> Option<Vec<(Bound, 
     };
     let marks = ["..", "…", ";", " to ", "–", "-", if is_bracketed { "," } else { ".." }];
     let splits = marks.into_iter().flat_map(|mark| inner.match_indices(mark));
-    let mut readings = splits.filter_map(|(at, mark)| {
-        Some([end(lower, &inner[..at], mark != "-")?, end(upper, &inner[at + mark.len()..], mark != "-")?])
-    });
-    Some(readings.next()?.into_iter().flatten().collect::<Vec<_>>()).filter(|ends| !ends.is_empty())
+    for (at, mark) in splits {
+        let may_be_open = mark != "-";
+        if let Some(least) = end(lower, &inner[..at], may_be_open)
+            && let Some(most) = end(upper, &inner[at + mark.len()..], may_be_open)
+        {
+            let ends: Vec<_> = least.into_iter().chain(most).collect();
+            return (!ends.is_empty()).then_some(ends);
+        }
+    }
+    None
 }
 
 #[cfg(test)]

@@ -33,7 +33,7 @@ named_enum! {
 }
 
 impl Column {
-    /// The columns that limit a value's size, each of which is a constraint type too.
+    /// Whether the column limits a value's size or length. Each such column is a constraint type too.
     pub fn is_limit(self) -> bool {
         self >= Self::MinInclusive
     }
@@ -45,7 +45,7 @@ impl Column {
     }
 }
 
-/// Without case, spacing or punctuation.
+/// The text without case, spacing or punctuation, for comparing headers and keywords.
 pub(super) fn simplified(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

@@ -2,20 +2,15 @@
 
 use super::columns::{Column, simplified};
 use super::options::Options;
-use super::sheet::{HEADER_SEARCH, MOST_CELLS, Row, Sheet};
+use super::sheet::{HEADER_SEARCH_ROWS, MOST_CELLS, Row, Sheet};
 use crate::input::{Diagnostic, Place, Result, count_lines, grouped};
 
 const MOST_ROWS: usize = 500_000;
 
+/// Reads delimited text. Unless the options or the file name the delimiter, it is guessed from the header.
 pub(super) fn read(name: &str, bytes: &[u8], prefers_tabs: bool, options: &Options) -> Result<Sheet> {
     let is_legacy_text = std::str::from_utf8(bytes).is_err();
-    // Stretch by stretch, since a table that was edited in several programs can hold both encodings.
-    let text: String = bytes
-        .utf8_chunks()
-        .flat_map(|chunk| {
-            [chunk.valid().into(), encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-        })
-        .collect();
+    let text = decode(bytes);
     // Excel reads the delimiter from a first line such as `sep=;`, and does not count that line as a row.
     let announced =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next()).filter(u8::is_ascii);
@@ -36,10 +31,10 @@ pub(super) fn read(name: &str, bytes: &[u8], prefers_tabs: bool, options: &Optio
                 || matches!(simplified(text).as_str(), "prefix" | "namespace")
         };
         let rows =
-            records(*delimiter).map_while(Result::ok).filter(|(row, _)| !row.cells.is_empty()).take(HEADER_SEARCH);
+            records(*delimiter).map_while(Result::ok).filter(|(row, _)| !row.cells.is_empty()).take(HEADER_SEARCH_ROWS);
         rows.map(|(row, _)| (row.cells.iter().filter(|(_, text)| is_known(text)).count(), row.cells.len().min(2))).max()
     };
-    // Of equally good ones the last wins.
+    // The delimiter that reveals the most known headers wins, and of equally good ones the last.
     let candidates = if prefers_tabs { *b"|;,\t" } else { *b"|\t;," };
     let delimiter = options
         .delimiter
@@ -48,7 +43,8 @@ pub(super) fn read(name: &str, bytes: &[u8], prefers_tabs: bool, options: &Optio
         .or_else(|| candidates.into_iter().max_by_key(known_headers))
         .unwrap_or(b',');
     let mut sheet = Sheet { has_decimal_commas: delimiter == b';', is_legacy_text, ..Sheet::default() };
-    let (mut first_width, mut cells) = (None, 0);
+    let mut first_width = None;
+    let mut cells = 0;
     for record in records(delimiter) {
         let (row, width) = record.map_err(|offset| {
             Diagnostic::new("this quote is never closed")
@@ -81,6 +77,19 @@ pub(super) fn read(name: &str, bytes: &[u8], prefers_tabs: bool, options: &Optio
     Ok(sheet)
 }
 
+/// Decodes UTF-8, and each stretch that is not UTF-8 as Windows-1252. A table that was edited in several programs
+/// can hold both.
+fn decode(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+/// Splits text into rows.
+///
 /// The `csv` crate skips blank lines, which shifts row numbers; takes a quote after a space for text; and lets a
 /// quote that is never closed swallow the rest of the file. People's tables have all three.
 struct Records<'a> {
@@ -93,9 +102,10 @@ struct Records<'a> {
 }
 
 impl Records<'_> {
-    /// The error is the offset of a quote that is never closed.
+    /// Reads the next cell. The error is the offset of a quote that is never closed.
     fn cell(&mut self) -> Result<String, usize> {
-        let (bytes, mut cell) = (self.text.as_bytes(), String::new());
+        let bytes = self.text.as_bytes();
+        let mut cell = String::new();
         let rest = &self.text[self.at..];
         let opening = self.at + rest.len()
             - rest.trim_start_matches(|c| matches!(c, ' ' | '\u{A0}') && c != char::from(self.delimiter)).len();
@@ -126,22 +136,54 @@ impl Iterator for Records<'_> {
     type Item = Result<(Row, usize), usize>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (bytes, start) = (self.text.as_bytes(), self.at);
+        let bytes = self.text.as_bytes();
+        let start = self.at;
         bytes.get(start)?;
         self.number += 1;
-        let (mut row, mut width) = (Row { number: self.number, line: Some(self.line), cells: Vec::new() }, 0);
+        let mut row = Row { number: self.number, line: Some(self.line), cells: Vec::new() };
+        let mut width = 0;
         loop {
             match self.cell() {
                 Ok(cell) => row.push(width, &cell),
                 Err(offset) => return Some(Err(offset)),
             }
             let ends_row = bytes.get(self.at) != Some(&self.delimiter);
-            (width, self.at) =
-                (width + 1, bytes.len().min(self.at + 1 + usize::from(bytes[self.at..].starts_with(b"\r\n"))));
+            width += 1;
+            let separator_length = if bytes[self.at..].starts_with(b"\r\n") { 2 } else { 1 };
+            self.at = bytes.len().min(self.at + separator_length);
             if ends_row {
                 self.line += count_lines(&bytes[start..self.at]);
                 return Some(Ok((row, width)));
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sheet(text: &str) -> Result<Sheet> {
+        read("table.csv", text.as_bytes(), false, &Options::default())
+    }
+
+    #[test]
+    fn the_header_decides_the_delimiter() {
+        let sheet = sheet("propertyID;note\nex:p;a, b, c").unwrap();
+        assert_eq!(sheet.rows[1].cell(1), Some("a, b, c"));
+        assert!(sheet.has_decimal_commas);
+    }
+
+    #[test]
+    fn a_blank_line_counts_as_a_row_and_a_quoted_line_break_does_not() {
+        let sheet = sheet("propertyID,note\n\nex:p, \"a\nb\"\nex:q,c").unwrap();
+        assert_eq!(sheet.rows[1].cell(1), Some("a\nb"));
+        assert_eq!(sheet.rows[2].number, 4);
+        assert_eq!(sheet.rows[2].line, Some(5));
+    }
+
+    #[test]
+    fn a_quote_that_is_never_closed_is_an_error() {
+        assert_eq!(sheet("propertyID\n\"ex:p\nex:q").unwrap_err().message, "this quote is never closed");
     }
 }

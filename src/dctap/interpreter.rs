@@ -1,4 +1,4 @@
-//! Reads a row's cells as a demand, with names resolved, and says what is wrong with the row.
+//! Reads a row's cells as constraints, with names resolved, and says what is wrong with the row.
 
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode, Term};
@@ -6,7 +6,7 @@ use oxrdf::{Literal, NamedNode, Term};
 use super::columns::{Column, simplified};
 use super::profile::{Profile, Statement};
 use super::sheet::INVISIBLE;
-use super::value_constraints::{BLANK, Demand, IRI, LITERAL};
+use super::value_constraints::{BLANK, IRI, LITERAL, ValueConstraints};
 use super::{cells, prefixes};
 use crate::input::{Diagnostic, Result, Skipped, nearest};
 use crate::named::Named;
@@ -25,10 +25,11 @@ pub(super) struct Interpreter<'a> {
     profile: &'a Profile,
     pub scope: Scope,
     pub used_prefixes: Prefixes,
-    pub problems: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     pub skipped: Vec<Skipped>,
-    /// Names that are no IRIs. They are only problems until the profile is converted.
+    /// Errors for names that are not IRIs. They stop validation and conversion, but the profile can still be shown.
     pub unresolved: Vec<Diagnostic>,
+    /// The prefixes that were reported as unknown, so that each is reported once.
     unknown_prefixes: Vec<String>,
 }
 
@@ -48,15 +49,22 @@ impl<'a> Interpreter<'a> {
                 .filter_map(|placeholder| Some((placeholder.stem.strip_suffix(':')?, placeholder.stem.as_str())))
                 .collect(),
         );
-        let (used_prefixes, problems, skipped, unresolved, unknown_prefixes) = Default::default();
-        Ok(Self { profile, scope, used_prefixes, problems, skipped, unresolved, unknown_prefixes })
+        Ok(Self {
+            profile,
+            scope,
+            used_prefixes: Prefixes::default(),
+            warnings: Vec::new(),
+            skipped: Vec::new(),
+            unresolved: Vec::new(),
+            unknown_prefixes: Vec::new(),
+        })
     }
 
     pub fn warn(&mut self, row: &Statement, column: Column, message: &str, help: &str) {
-        self.problems.push(self.profile.about(row, column, message).help(help));
+        self.warnings.push(self.profile.about(row, column, message).help(help));
     }
 
-    /// Notes a cell whose mistake could let faulty data pass.
+    /// Puts a cell on the not-checked list, because what is wrong with it could let faulty data pass.
     fn skip(&mut self, row: &Statement, column: Column, why: &str, help: &str) {
         self.skipped.push(self.profile.skipped_cell(row, column, why, help));
     }
@@ -73,6 +81,7 @@ impl<'a> Interpreter<'a> {
         self.profile.tables[row.table].has_decimal_commas
     }
 
+    /// Resolves a prefixed name or an IRI from the given cell. If it cannot, it records an error.
     pub fn iri(&mut self, row: &Statement, column: Column, name: &str) -> Option<NamedNode> {
         if name.contains(INVISIBLE) {
             self.warn(
@@ -97,16 +106,7 @@ impl<'a> Interpreter<'a> {
                 None if SCHEMES.contains(&prefix) => name.to_owned(),
                 None if self.unknown_prefixes.iter().any(|known| known == prefix) => return None,
                 None => {
-                    let near = nearest(
-                        prefix,
-                        self.scope.prefixes.iter().map(|(known, _)| known).filter(|known| known.len() > 2),
-                    );
-                    let cure = "declare it under `prefixes` in the configuration, on a prefixes sheet, or with --prefixes FILE";
-                    let help = near.map_or(cure.to_owned(), |known| format!("did you mean {known}:? If not, {cure}"));
-                    self.unresolved.push(
-                        self.profile.about(row, column, &format!("the prefix {prefix}: is not known")).help(help),
-                    );
-                    self.unknown_prefixes.push(prefix.to_owned());
+                    self.note_unknown_prefix(row, column, prefix);
                     return None;
                 }
             },
@@ -117,15 +117,26 @@ impl<'a> Interpreter<'a> {
         } else {
             reference
         };
-        let resolved = self.scope.resolve(&reference).map_err(|cause| {
-            let help = if column == Column::Constraint {
-                "for several values, set valueConstraintType to picklist"
-            } else {
-                "write one prefixed name or one IRI"
-            };
-            self.unresolved.push(self.profile.about(row, column, &cause).help(help));
-        });
-        resolved.ok().map(NamedNode::new_unchecked)
+        match self.scope.resolve(&reference) {
+            Ok(iri) => Some(NamedNode::new_unchecked(iri)),
+            Err(cause) => {
+                let help = if column == Column::Constraint {
+                    "for several values, set valueConstraintType to picklist"
+                } else {
+                    "write one prefixed name or one IRI"
+                };
+                self.unresolved.push(self.profile.about(row, column, &cause).help(help));
+                None
+            }
+        }
+    }
+
+    fn note_unknown_prefix(&mut self, row: &Statement, column: Column, prefix: &str) {
+        let near = nearest(prefix, self.scope.prefixes.iter().map(|(known, _)| known).filter(|known| known.len() > 2));
+        let cure = "declare it under `prefixes` in the configuration, on a prefixes sheet, or with --prefixes FILE";
+        let help = near.map_or(cure.to_owned(), |known| format!("did you mean {known}:? If not, {cure}"));
+        self.unresolved.push(self.profile.about(row, column, &format!("the prefix {prefix}: is not known")).help(help));
+        self.unknown_prefixes.push(prefix.to_owned());
     }
 
     pub fn iris(&mut self, row: &Statement, column: Column) -> Vec<NamedNode> {
@@ -134,15 +145,12 @@ impl<'a> Interpreter<'a> {
 
     pub fn flag(&mut self, row: &Statement, column: Column) -> Option<bool> {
         let text = row.get(column)?;
-        cells::boolean(text).or_else(|| {
-            self.skip(
-                row,
-                column,
-                &format!("\"{text}\" is neither true nor false, so it sets no limit"),
-                "write true or false",
-            );
-            None
-        })
+        let flag = cells::boolean(text);
+        if flag.is_none() {
+            let why = format!("\"{text}\" is neither true nor false, so it sets no limit");
+            self.skip(row, column, &why, "write true or false");
+        }
+        flag
     }
 
     pub fn severity(&mut self, row: &Statement) -> Severity {
@@ -163,11 +171,41 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    pub fn demand(&mut self, row: &Statement, is_type: bool) -> Demand {
-        let mut demand =
-            Demand { datatypes: self.iris(row, Column::Datatype), shapes: self.value_shapes(row), ..Demand::default() };
+    /// Reads all that the row requires of a value. `is_type` says that its property is `rdf:type`.
+    pub fn value_constraints(&mut self, row: &Statement, is_type: bool) -> ValueConstraints {
+        let mut constraints = ValueConstraints {
+            datatypes: self.iris(row, Column::Datatype),
+            shapes: self.value_shapes(row),
+            ..ValueConstraints::default()
+        };
+        constraints.kinds = self.node_kinds(row);
+        if constraints.kinds != 0 && constraints.kinds & LITERAL == 0 && !constraints.datatypes.is_empty() {
+            constraints.datatypes.clear();
+            self.skip(
+                row,
+                Column::Datatype,
+                "only a literal has a datatype, and the node type is not literal, so the datatype is not checked",
+                "remove one of the two",
+            );
+        }
+        for unknown in
+            constraints.datatypes.iter().filter_map(|datatype| crate::rdf::xsd::misspelt_datatype(datatype.as_str()))
+        {
+            self.warnings
+                .push(Diagnostic { help: unknown.help, ..self.profile.about(row, Column::Datatype, &unknown.message) });
+        }
+        self.add_value_constraint(row, is_type, &mut constraints);
+        for (column, text) in row.cells.iter().filter(|(column, _)| column.is_limit()) {
+            self.add_limit(row, *column, *column, text, &mut constraints);
+        }
+        constraints
+    }
+
+    /// The node kinds that the valueNodeType cell names, as bits.
+    fn node_kinds(&mut self, row: &Statement) -> u8 {
+        let mut kinds = 0;
         for name in self.names(row, Column::NodeType).into_iter().flat_map(|name| name.split('/')) {
-            demand.kinds |= match simplified(name.trim_start_matches("sh:")).as_str() {
+            kinds |= match simplified(name.trim_start_matches("sh:")).as_str() {
                 "iri" | "uri" | "url" => IRI,
                 "bnode" | "blank" | "blanknode" => BLANK,
                 "literal" => LITERAL,
@@ -185,27 +223,10 @@ impl<'a> Interpreter<'a> {
                 }
             };
         }
-        if demand.kinds != 0 && demand.kinds & LITERAL == 0 && !std::mem::take(&mut demand.datatypes).is_empty() {
-            self.skip(
-                row,
-                Column::Datatype,
-                "only a literal has a datatype, and the node type is not literal, so the datatype is not checked",
-                "remove one of the two",
-            );
-        }
-        for unknown in
-            demand.datatypes.iter().filter_map(|datatype| crate::rdf::xsd::misspelt_datatype(datatype.as_str()))
-        {
-            self.problems
-                .push(Diagnostic { help: unknown.help, ..self.profile.about(row, Column::Datatype, &unknown.message) });
-        }
-        self.constraint(row, is_type, &mut demand);
-        for (column, text) in row.cells.iter().filter(|(column, _)| column.is_limit()) {
-            self.limit(row, *column, *column, text, &mut demand);
-        }
-        demand
+        kinds
     }
 
+    /// The shapes that the valueShape cell offers as alternatives, or none if one of them is unknown.
     fn value_shapes(&mut self, row: &Statement) -> Vec<NamedNode> {
         let shapes = &self.profile.shapes;
         let id = |name: &str| {
@@ -234,143 +255,166 @@ impl<'a> Interpreter<'a> {
                 }
             }
         }
-        // An alternative that is not known could be any.
+        // An unknown alternative could admit any value, so the others cannot be required.
         if found.len() == names.len() { found } else { Vec::new() }
     }
 
-    fn constraint(&mut self, row: &Statement, is_type: bool, demand: &mut Demand) {
-        let (column, kind) = (Column::Constraint, row.get(Column::ConstraintType));
+    /// Adds the valueConstraint cell, read as its valueConstraintType says.
+    fn add_value_constraint(&mut self, row: &Statement, is_type: bool, constraints: &mut ValueConstraints) {
+        let column = Column::Constraint;
+        let kind = row.get(Column::ConstraintType);
         let Some(text) = row.get(column) else {
-            return kind.into_iter().for_each(|kind| {
-                self.skip(row, column, &format!("it is empty, so the {kind} checks nothing"), "fill it in")
-            });
+            if let Some(kind) = kind {
+                self.skip(row, column, &format!("it is empty, so the {kind} checks nothing"), "fill it in");
+            }
+            return;
         };
         match kind.map(simplified).as_deref() {
-            None | Some("picklist") => {
-                let is_numeric = demand
-                    .datatypes
-                    .iter()
-                    .any(|datatype| Datatype::from_iri(datatype.as_str()).is_some_and(Datatype::is_numeric));
-                let values = self.profile.values_of(row, is_numeric);
-                values.iter().for_each(|value| self.value(row, value, is_type, is_numeric, demand));
-                if demand.datatypes == [rdf::LANG_STRING]
-                    && demand
-                        .values
-                        .iter()
-                        .all(|value| matches!(value, Term::Literal(text) if text.language().is_none()))
-                {
-                    // The words are given without a language, so any language will do.
-                    demand.values.clear();
-                    demand.pattern = Some(format!(
-                        "^({})$",
-                        values.iter().map(|value| crate::rdf::regex::escape(value)).collect::<Vec<_>>().join("|")
-                    ));
-                }
-            }
-            Some("iristem" | "uristem") => {
-                for stem in self.names(row, column) {
-                    if !stem.contains(':') {
-                        self.warn(
-                            row,
-                            column,
-                            &format!("the stem \"{stem}\" is not the start of an IRI"),
-                            "write it in full, or as a prefix such as ex:",
-                        );
-                    }
-                    demand
-                        .stems
-                        .extend(self.iri(row, column, stem.trim_end_matches(['~', '*'])).map(NamedNode::into_string));
-                }
-            }
-            Some("languagetag" | "language") => {
-                for tag in self.names(row, column).into_iter().map(|tag| tag.trim_start_matches('@')) {
-                    match language_tag_length(tag.as_bytes()) {
-                        length if length == tag.len() && length > 0 => demand.languages.push(tag.to_lowercase()),
-                        _ => self.skip(
-                            row,
-                            column,
-                            &format!("\"{tag}\" is no language tag, and is passed over"),
-                            "write one such as en or fr-CA",
-                        ),
-                    }
-                }
-            }
-            Some("pattern" | "regex") => {
-                let source = text.strip_prefix('/').and_then(|inner| inner.strip_suffix('/')).unwrap_or(text);
-                match Pattern::new(source, "") {
-                    Ok(_) => demand.pattern = Some(source.to_owned()),
-                    Err(cause) => self.skip(
-                        row,
-                        column,
-                        &format!("the pattern {text} is not a valid regular expression, and is not checked"),
-                        &cause,
-                    ),
-                }
-            }
+            None | Some("picklist") => self.add_picklist(row, is_type, constraints),
+            Some("iristem" | "uristem") => self.add_stems(row, constraints),
+            Some("languagetag" | "language") => self.add_languages(row, constraints),
+            Some("pattern" | "regex") => self.add_pattern(row, text, constraints),
             Some(other) => match Column::from_name(other).filter(|limit| limit.is_limit()) {
-                Some(limit) => self.limit(row, column, limit, text, demand),
-                None => {
-                    let known = || {
-                        CONSTRAINT_TYPES.into_iter().chain(
-                            Column::NAMES.iter().filter(|(limit, _)| limit.is_limit()).map(|(limit, _)| limit.name()),
-                        )
-                    };
-                    let help = nearest(other, known()).map_or_else(
-                        || format!("the types are {}", known().collect::<Vec<_>>().join(", ")),
-                        |near| format!("did you mean {near}?"),
-                    );
-                    self.skip(
-                        row,
-                        Column::ConstraintType,
-                        &format!(
-                            "\"{}\" is no constraint type, so the constraint is not checked",
-                            kind.unwrap_or_default()
-                        ),
-                        &help,
-                    );
-                }
+                Some(limit) => self.add_limit(row, column, limit, text, constraints),
+                None => self.skip_unknown_constraint_type(row, kind.unwrap_or_default()),
             },
         }
     }
 
-    /// A value is an IRI if the row asks for one, or leaves that open and the value looks like one.
-    fn value(&mut self, row: &Statement, text: &str, is_type: bool, is_numeric: bool, demand: &mut Demand) {
+    fn add_picklist(&mut self, row: &Statement, is_type: bool, constraints: &mut ValueConstraints) {
+        let is_numeric = constraints
+            .datatypes
+            .iter()
+            .any(|datatype| Datatype::from_iri(datatype.as_str()).is_some_and(Datatype::is_numeric));
+        let values = self.profile.values_of(row, is_numeric);
+        for value in &values {
+            self.add_value(row, value, is_type, is_numeric, constraints);
+        }
+        if constraints.datatypes == [rdf::LANG_STRING]
+            && constraints.values.iter().all(|value| matches!(value, Term::Literal(text) if text.language().is_none()))
+        {
+            // The words are given without a language, so any language will do.
+            constraints.values.clear();
+            constraints.pattern = Some(format!(
+                "^({})$",
+                values.iter().map(|value| crate::rdf::regex::escape(value)).collect::<Vec<_>>().join("|")
+            ));
+        }
+    }
+
+    fn add_stems(&mut self, row: &Statement, constraints: &mut ValueConstraints) {
+        for stem in self.names(row, Column::Constraint) {
+            if !stem.contains(':') {
+                self.warn(
+                    row,
+                    Column::Constraint,
+                    &format!("the stem \"{stem}\" is not the start of an IRI"),
+                    "write it in full, or as a prefix such as ex:",
+                );
+            }
+            constraints.stems.extend(
+                self.iri(row, Column::Constraint, stem.trim_end_matches(['~', '*'])).map(NamedNode::into_string),
+            );
+        }
+    }
+
+    fn add_languages(&mut self, row: &Statement, constraints: &mut ValueConstraints) {
+        for tag in self.names(row, Column::Constraint).into_iter().map(|tag| tag.trim_start_matches('@')) {
+            match language_tag_length(tag.as_bytes()) {
+                length if length == tag.len() && length > 0 => constraints.languages.push(tag.to_lowercase()),
+                _ => self.skip(
+                    row,
+                    Column::Constraint,
+                    &format!("\"{tag}\" is no language tag, and is passed over"),
+                    "write one such as en or fr-CA",
+                ),
+            }
+        }
+    }
+
+    fn add_pattern(&mut self, row: &Statement, text: &str, constraints: &mut ValueConstraints) {
+        let source = text.strip_prefix('/').and_then(|inner| inner.strip_suffix('/')).unwrap_or(text);
+        match Pattern::new(source, "") {
+            Ok(_) => constraints.pattern = Some(source.to_owned()),
+            Err(cause) => self.skip(
+                row,
+                Column::Constraint,
+                &format!("the pattern {text} is not a valid regular expression, and is not checked"),
+                &cause,
+            ),
+        }
+    }
+
+    fn skip_unknown_constraint_type(&mut self, row: &Statement, kind: &str) {
+        let known = || {
+            CONSTRAINT_TYPES
+                .into_iter()
+                .chain(Column::NAMES.iter().filter(|(limit, _)| limit.is_limit()).map(|(limit, _)| limit.name()))
+        };
+        let help = nearest(&simplified(kind), known()).map_or_else(
+            || format!("the types are {}", known().collect::<Vec<_>>().join(", ")),
+            |near| format!("did you mean {near}?"),
+        );
+        let why = format!("\"{kind}\" is no constraint type, so the constraint is not checked");
+        self.skip(row, Column::ConstraintType, &why, &help);
+    }
+
+    /// Adds one allowed value. It is an IRI if the row asks for one, or leaves that open and the value looks like one.
+    fn add_value(
+        &mut self,
+        row: &Statement,
+        text: &str,
+        is_type: bool,
+        is_numeric: bool,
+        constraints: &mut ValueConstraints,
+    ) {
         let looks_like_name = |(prefix, local): (&str, &str)| is_prefix_name(prefix) && !local.is_empty();
         let looks_like_iri = !text.contains(' ')
             && (text.starts_with('<') && text.ends_with('>') || text.split_once(':').is_some_and(looks_like_name));
-        let may_be_iri = demand.kinds & IRI != 0 || demand.kinds == 0 && demand.datatypes.is_empty();
-        if may_be_iri && (looks_like_iri || is_type || demand.kinds != 0 && demand.kinds & LITERAL == 0) {
+        let may_be_iri = constraints.kinds & IRI != 0 || constraints.kinds == 0 && constraints.datatypes.is_empty();
+        if may_be_iri && (looks_like_iri || is_type || constraints.kinds != 0 && constraints.kinds & LITERAL == 0) {
             if text.contains([',', ';']) {
                 // A class chooses the nodes to check, so the wrong one leaves them all out.
                 let note = if is_type { Self::skip } else { Self::warn };
                 note(self, row, Column::Constraint, &format!("{text} is read as one IRI"), "put `|` between several");
             }
-            return demand.values.extend(self.iri(row, Column::Constraint, text).map(Term::from));
+            if let Some(iri) = self.iri(row, Column::Constraint, text) {
+                constraints.values.push(iri.into());
+            }
+            return;
         }
         let mut lexer = Lexer::new("", text, self.scope.clone());
         let written = lexer.literal().ok().flatten().filter(|_| lexer.rest().is_empty() && !text.contains('#'));
         let lexical = match &written {
             Some(literal) if literal.language().is_some() || text.contains("^^") => {
-                return demand.values.push(literal.clone().into());
+                constraints.values.push(literal.clone().into());
+                return;
             }
             Some(literal) => literal.value().to_owned(),
             None => cells::number(text, is_numeric && self.has_decimal_commas(row))
                 .map_or(text.to_owned(), |number| number.value().to_owned()),
         };
-        for datatype in demand.datatypes.iter().filter(|datatype| **datatype != rdf::LANG_STRING) {
+        for datatype in constraints.datatypes.iter().filter(|datatype| **datatype != rdf::LANG_STRING) {
             // A spreadsheet turns `true` into `TRUE`.
             let lexical = if *datatype == xsd::BOOLEAN { lexical.to_lowercase() } else { lexical.clone() };
-            demand.values.push(Literal::new_typed_literal(lexical, datatype.clone()).into());
+            constraints.values.push(Literal::new_typed_literal(lexical, datatype.clone()).into());
         }
-        if demand.datatypes.is_empty() {
+        if constraints.datatypes.is_empty() {
             // With no datatype, `1` stands for the number and for the string.
-            demand.values.push(Literal::new_simple_literal(lexical).into());
-            demand.values.extend(written.filter(|literal| literal.datatype() != xsd::STRING).map(Term::from));
+            constraints.values.push(Literal::new_simple_literal(lexical).into());
+            constraints.values.extend(written.filter(|literal| literal.datatype() != xsd::STRING).map(Term::from));
         }
     }
 
     /// Reads `text`, which stands in `column`, as the kind of limit that `limit` names.
-    fn limit(&mut self, row: &Statement, column: Column, limit: Column, text: &str, demand: &mut Demand) {
+    fn add_limit(
+        &mut self,
+        row: &Statement,
+        column: Column,
+        limit: Column,
+        text: &str,
+        constraints: &mut ValueConstraints,
+    ) {
         let single =
             |bound: Bound| cells::number(text, self.has_decimal_commas(row)).map(|number| vec![(bound, number)]);
         let (ends, expected) = match limit {
@@ -390,15 +434,17 @@ impl<'a> Interpreter<'a> {
         };
         let Some(ends) = ends else { return refuse(expected) };
         if !matches!(limit, Column::MinLength | Column::MaxLength | Column::LengthRange) {
-            return demand.limits.extend(ends);
+            constraints.limits.extend(ends);
+            return;
         }
         for (bound, number) in ends {
             match (bound, number.value().strip_suffix(".0").unwrap_or(number.value()).parse::<u32>().map(u64::from)) {
-                (Bound::AtLeast, Ok(length)) => demand.min_length = demand.min_length.max(Some(length)),
-                (Bound::Above, Ok(length)) => demand.min_length = demand.min_length.max(Some(length + 1)),
+                (Bound::AtLeast, Ok(length)) => constraints.min_length = constraints.min_length.max(Some(length)),
+                (Bound::Above, Ok(length)) => constraints.min_length = constraints.min_length.max(Some(length + 1)),
                 (_, Ok(length)) if bound == Bound::AtMost || length > 0 => {
-                    demand.max_length =
-                        Some((length - u64::from(bound == Bound::Below)).min(demand.max_length.unwrap_or(u64::MAX)));
+                    constraints.max_length = Some(
+                        (length - u64::from(bound == Bound::Below)).min(constraints.max_length.unwrap_or(u64::MAX)),
+                    );
                 }
                 _ => refuse("a number of characters"),
             }

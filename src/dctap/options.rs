@@ -7,11 +7,12 @@ use serde::Deserialize;
 use super::columns::Column;
 use crate::named::named_enum;
 
+/// The settings for reading tables and for interpreting their cells.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `dctap`")]
 pub(crate) struct Options {
-    pub delimiter: Option<Ascii>,
-    pub quote: Option<Ascii>,
+    pub delimiter: Option<AsciiChar>,
+    pub quote: Option<AsciiChar>,
     /// Whether rows may differ in length. They may, unless this is false.
     pub flexible: Option<bool>,
     pub picklist_delimiter: Option<String>,
@@ -39,9 +40,9 @@ named_enum! {
 /// One ASCII character. A tab may be written `\t` or `tab`.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "String")]
-pub(crate) struct Ascii(pub u8);
+pub(crate) struct AsciiChar(pub u8);
 
-impl TryFrom<String> for Ascii {
+impl TryFrom<String> for AsciiChar {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -53,7 +54,7 @@ impl TryFrom<String> for Ascii {
     }
 }
 
-/// YAML may tag it `!Stem`.
+/// Makes up the IRI of a property from a stem and a row number or local name. YAML may tag it `!Stem`.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Placeholder {

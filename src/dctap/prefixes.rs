@@ -2,7 +2,7 @@
 
 use super::columns::simplified;
 use super::options::Options;
-use super::sheet::{HEADER_SEARCH, Row, Sheet};
+use super::sheet::{HEADER_SEARCH_ROWS, Row, Sheet};
 use super::table;
 use crate::input::{Diagnostic, Input, Result};
 use crate::rdf::Prefixes;
@@ -46,41 +46,45 @@ pub(super) fn built_in() -> Prefixes {
     prefixes
 }
 
-/// The columns of the prefix and the namespace.
-fn header(row: &Row) -> Option<(usize, usize)> {
+/// Where a sheet has its prefixes and its namespaces.
+#[derive(Clone, Copy)]
+struct PrefixColumns {
+    prefix: usize,
+    namespace: usize,
+}
+
+/// The columns of a table without a header.
+const FIRST_TWO: PrefixColumns = PrefixColumns { prefix: 0, namespace: 1 };
+
+fn header(row: &Row) -> Option<PrefixColumns> {
     let column = |names: &[&str]| {
         row.cells.iter().find(|(_, text)| names.contains(&simplified(text).as_str())).map(|(index, _)| *index)
     };
-    column(&["prefix", "prefixes", "alias"]).zip(column(&[
-        "namespace",
-        "namespaces",
-        "namespaceuri",
-        "namespaceiri",
-        "uri",
-        "iri",
-        "url",
-    ]))
+    let prefix = column(&["prefix", "prefixes", "alias"])?;
+    let namespace = column(&["namespace", "namespaces", "namespaceuri", "namespaceiri", "uri", "iri", "url"])?;
+    Some(PrefixColumns { prefix, namespace })
 }
 
-fn columns(sheet: &Sheet) -> Option<(usize, usize)> {
+fn columns(sheet: &Sheet) -> Option<PrefixColumns> {
     let is_named_so = sheet
         .name
         .as_deref()
         .is_some_and(|name| matches!(simplified(name).as_str(), "prefix" | "prefixes" | "namespaces"));
-    sheet.rows.iter().take(HEADER_SEARCH).find_map(header).or(is_named_so.then_some((0, 1)))
+    sheet.rows.iter().take(HEADER_SEARCH_ROWS).find_map(header).or(is_named_so.then_some(FIRST_TWO))
 }
 
 pub(super) fn is_prefix_sheet(sheet: &Sheet) -> bool {
     columns(sheet).is_some()
 }
 
-/// `None` for what is no declaration, such as a header.
+/// The prefix and the namespace without their punctuation, or `None` if they declare nothing, as in a header.
 fn declaration<'a>(prefix: &'a str, namespace: &'a str) -> Option<(&'a str, &'a str)> {
-    let (prefix, namespace) = (prefix.trim_end_matches(':'), namespace.trim_start_matches('<').trim_end_matches('>'));
+    let prefix = prefix.trim_end_matches(':');
+    let namespace = namespace.trim_start_matches('<').trim_end_matches('>');
     (is_prefix_name(prefix) && oxiri::Iri::parse(namespace).is_ok()).then_some((prefix, namespace))
 }
 
-fn in_columns(sheet: &Sheet, (prefix, namespace): (usize, usize)) -> Prefixes {
+fn in_columns(sheet: &Sheet, PrefixColumns { prefix, namespace }: PrefixColumns) -> Prefixes {
     sheet
         .rows
         .iter()
@@ -92,32 +96,38 @@ pub(super) fn of_sheet(sheet: &Sheet) -> Prefixes {
     columns(sheet).map(|columns| in_columns(sheet, columns)).unwrap_or_default()
 }
 
-/// A table with or without a header; or lines as Turtle, SPARQL, YAML or JSON declare prefixes.
+/// Reads a file of prefixes: a table with or without a header, or declarations as in Turtle, SPARQL, YAML or JSON.
 pub(super) fn read(input: Input) -> Result<Prefixes> {
-    let (name, mut prefixes) = (input.name.clone(), Prefixes::default());
-    if matches!(input.extension.as_deref(), Some("json" | "yaml" | "yml" | "toml"))
-        || String::from_utf8_lossy(input.head()).to_lowercase().contains("prefix ") && input.head().contains(&b'<')
-    {
-        let pair = regex::Regex::new(r#"([\w.-]*)"?\s*[:=]+"?:?\s*["'<]?([A-Za-z][\w+.-]*:[^\s"'>]+)"#)
-            .map_err(|error| Diagnostic::new(error.to_string()))?;
-        let text = input.into_text()?;
-        let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
-        prefixes = lines
-            .flat_map(|line| pair.captures_iter(line))
-            .filter_map(|found| declaration(found.get(1)?.as_str(), found.get(2)?.as_str()))
-            .collect();
-    } else {
-        let sheets = table::read(input, None, &Options::default())?;
-        sheets.iter().for_each(|sheet| prefixes.fall_back_on(&of_sheet(sheet)));
-        if let [only] = sheets.as_slice()
-            && !is_prefix_sheet(only)
-        {
-            prefixes = in_columns(only, (0, 1));
-        }
+    let name = input.name.clone();
+    let has_declarations = matches!(input.extension.as_deref(), Some("json" | "yaml" | "yml" | "toml"))
+        || String::from_utf8_lossy(input.head()).to_lowercase().contains("prefix ") && input.head().contains(&b'<');
+    let prefixes = if has_declarations { read_declarations(input)? } else { read_table(input)? };
+    if prefixes.iter().next().is_none() {
+        return Err(Diagnostic::new(format!("{name} declares no prefixes"))
+            .help("give a table with the columns Prefix and Namespace, or @prefix lines"));
     }
-    let none = || {
-        Diagnostic::new(format!("{name} declares no prefixes"))
-            .help("give a table with the columns Prefix and Namespace, or @prefix lines")
-    };
-    Some(prefixes).filter(|prefixes| prefixes.iter().next().is_some()).ok_or_else(none)
+    Ok(prefixes)
+}
+
+fn read_declarations(input: Input) -> Result<Prefixes> {
+    let pair = regex::Regex::new(r#"([\w.-]*)"?\s*[:=]+"?:?\s*["'<]?([A-Za-z][\w+.-]*:[^\s"'>]+)"#)
+        .map_err(|error| Diagnostic::new(error.to_string()))?;
+    let text = input.into_text()?;
+    let lines = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+    let pairs = lines.flat_map(|line| pair.captures_iter(line));
+    Ok(pairs.filter_map(|found| declaration(found.get(1)?.as_str(), found.get(2)?.as_str())).collect())
+}
+
+fn read_table(input: Input) -> Result<Prefixes> {
+    let sheets = table::read(input, None, &Options::default())?;
+    if let [only] = sheets.as_slice()
+        && !is_prefix_sheet(only)
+    {
+        return Ok(in_columns(only, FIRST_TWO));
+    }
+    let mut prefixes = Prefixes::default();
+    for sheet in &sheets {
+        prefixes.fall_back_on(&of_sheet(sheet));
+    }
+    Ok(prefixes)
 }

@@ -12,17 +12,19 @@ use crate::input::{Diagnostic, Location, Place, Skipped};
 use crate::named::Named;
 use crate::rdf::Prefixes;
 
+/// An application profile: the shapes of one or more tables, with their cells still as text.
 pub(crate) struct Profile {
     pub(super) options: Options,
     pub(super) tables: Vec<Table>,
-    /// By shapeID.
+    /// The shapes, by shapeID.
     pub(super) shapes: IndexMap<String, Shape>,
-    /// Those that the user gave, which win over the built-in ones.
+    /// The prefixes that the user gave, which win over the built-in ones.
     pub(super) prefixes: Prefixes,
     /// Headers and cells that reading passed over.
     pub(super) skipped: Vec<Skipped>,
 }
 
+/// Where some rows came from, and how that sheet is laid out.
 pub(super) struct Table {
     pub location: Location,
     pub sheet: Option<String>,
@@ -30,14 +32,16 @@ pub(super) struct Table {
     pub has_decimal_commas: bool,
 }
 
+/// The rows that share a shapeID.
 #[derive(Default)]
 pub(super) struct Shape {
     /// All its rows. Those with a propertyID are its statement templates.
     pub rows: Vec<Statement>,
 }
 
-/// One row's cells, by what they mean.
+/// One row of a shape, with its cells by column.
 pub(super) struct Statement {
+    /// The index of the row's table in the profile.
     pub table: usize,
     pub number: u64,
     pub line: Option<u64>,
@@ -55,6 +59,7 @@ impl Shape {
         self.rows.iter().filter(|row| row.get(Column::PropertyId).is_some())
     }
 
+    /// The first value that any of the shape's rows has in `column`.
     pub fn first(&self, column: Column) -> Option<&str> {
         self.rows.iter().find_map(|row| row.get(column))
     }
@@ -63,10 +68,8 @@ impl Shape {
 impl Profile {
     /// The values of a picklist, or of a constraint with no type.
     pub(super) fn values_of<'r>(&self, row: &'r Statement, is_numeric: bool) -> Vec<&'r str> {
-        let (text, delimiter) = (
-            row.get(Column::Constraint).unwrap_or_default(),
-            self.options.picklist_delimiter.as_deref().filter(|mark| !mark.is_empty()),
-        );
+        let text = row.get(Column::Constraint).unwrap_or_default();
+        let delimiter = self.options.picklist_delimiter.as_deref().filter(|mark| !mark.is_empty());
         let has_decimal_commas = is_numeric
             && self.tables[row.table].has_decimal_commas
             && text.split_whitespace().all(|word| cells::number(word, true).is_some());
@@ -78,7 +81,7 @@ impl Profile {
         }
     }
 
-    /// `message` as said of one cell.
+    /// A diagnostic that names the cell and then gives `message`.
     pub(super) fn about(&self, row: &Statement, column: Column, message: &str) -> Diagnostic {
         Diagnostic::new(format!("{}: {message}", self.cell_name(row, column))).at(self.place(row))
     }

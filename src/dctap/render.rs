@@ -10,17 +10,19 @@ use super::profile::{Profile, Statement};
 use crate::input::printable;
 use crate::named::Named;
 
+/// The forms in which a profile can be shown.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum View {
     /// A line for each statement, much as in ShExC.
     Compact,
-    /// These three have the structure of dctap-python's output.
+    /// Indented text. This, JSON and YAML have the structure of dctap-python's output.
     Text,
     Json,
     Yaml,
 }
 
-const OF_SHAPE: [Column; 4] = [Column::ShapeId, Column::ShapeLabel, Column::Target, Column::Closed];
+/// The columns that describe a shape and not a statement template.
+const SHAPE_COLUMNS: [Column; 4] = [Column::ShapeId, Column::ShapeLabel, Column::Target, Column::Closed];
 
 impl Profile {
     pub fn write(&self, out: &mut dyn Write, view: View) -> io::Result<()> {
@@ -34,17 +36,19 @@ impl Profile {
         }
     }
 
+    /// The profile as dctap-python structures it.
     fn structure(&self) -> Value {
         let shapes = self.shapes.iter().map(|(id, shape)| {
             let mut members = Map::from_iter([(Column::ShapeId.name().to_owned(), json!(id))]);
-            for column in &OF_SHAPE[1..] {
-                let row = shape.rows.iter().find(|row| row.get(*column).is_some());
-                members.extend(row.map(|row| (column.name().to_owned(), self.element(row, *column))));
+            for column in &SHAPE_COLUMNS[1..] {
+                if let Some(row) = shape.rows.iter().find(|row| row.get(*column).is_some()) {
+                    members.insert(column.name().to_owned(), self.element(row, *column));
+                }
             }
             let template = |row: &Statement| -> Value {
                 row.cells
                     .keys()
-                    .filter(|column| !OF_SHAPE.contains(column))
+                    .filter(|column| !SHAPE_COLUMNS.contains(column))
                     .map(|column| (column.name(), self.element(row, *column)))
                     .collect()
             };
@@ -54,6 +58,7 @@ impl Profile {
         json!({ "shapes": shapes.collect::<Value>() })
     }
 
+    /// One cell's value in that structure.
     fn element(&self, row: &Statement, column: Column) -> Value {
         let text = row.get(column).unwrap_or_default();
         let number = || {
@@ -83,9 +88,9 @@ impl Profile {
             for (key, value) in members.as_object().into_iter().flatten() {
                 let text = match value {
                     Value::Array(templates) if key == "statement_templates" => {
-                        templates
-                            .iter()
-                            .try_for_each(|template| block(out, "Statement Template", template, indent + 4))?;
+                        for template in templates {
+                            block(out, "Statement Template", template, indent + 4)?;
+                        }
                         continue;
                     }
                     Value::Array(items) => format!(
@@ -99,43 +104,53 @@ impl Profile {
             Ok(())
         }
         writeln!(out, "DCTAP instance")?;
-        self.structure()["shapes"].as_array().into_iter().flatten().try_for_each(|shape| block(out, "Shape", shape, 4))
+        for shape in self.structure()["shapes"].as_array().into_iter().flatten() {
+            block(out, "Shape", shape, 4)?;
+        }
+        Ok(())
     }
 
     fn write_compact(&self, out: &mut dyn Write) -> io::Result<()> {
         for (id, shape) in &self.shapes {
             writeln!(out, "Shape({})  ", printable(id))?;
             for row in shape.templates() {
-                let mut line = String::new();
-                for (column, text) in &row.cells {
-                    let values = || match self.element(row, *column) {
-                        Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(" "),
-                        other => plain(&other),
-                    };
-                    line += &match (
-                        column,
-                        row.get(Column::ConstraintType).filter(|kind| simplified(kind) != "picklist"),
-                    ) {
-                        (Column::PropertyId | Column::NodeType | Column::Datatype, _) => format!("{text} "),
-                        (Column::ValueShape, _) => format!("@{text} "),
-                        (Column::Constraint, None) => format!("[{}]", values()),
-                        (Column::Constraint, Some(kind)) => format!("{kind}({}) ", values()),
-                        _ if column.is_limit() => format!("{}({}) ", column.name(), values()),
-                        _ => continue,
-                    };
-                }
-                let [mandatory, repeatable] =
-                    [Column::Mandatory, Column::Repeatable].map(|column| row.get(column).and_then(cells::boolean));
-                let mark = match (mandatory == Some(true), repeatable != Some(false)) {
-                    (true, false) => "",
-                    (true, true) => "+",
-                    (false, false) => "?",
-                    (false, true) => "*",
-                };
-                writeln!(out, " {}{mark}", printable(&line))?;
+                writeln!(out, " {}{}", printable(&self.compact_line(row)), cardinality_mark(row))?;
             }
         }
         Ok(())
+    }
+
+    fn compact_line(&self, row: &Statement) -> String {
+        let kind = row.get(Column::ConstraintType).filter(|kind| simplified(kind) != "picklist");
+        let mut line = String::new();
+        for (column, text) in &row.cells {
+            let values = || match self.element(row, *column) {
+                Value::Array(items) => items.iter().map(plain).collect::<Vec<_>>().join(" "),
+                other => plain(&other),
+            };
+            line += &match (column, kind) {
+                (Column::PropertyId | Column::NodeType | Column::Datatype, _) => format!("{text} "),
+                (Column::ValueShape, _) => format!("@{text} "),
+                (Column::Constraint, None) => format!("[{}]", values()),
+                (Column::Constraint, Some(kind)) => format!("{kind}({}) ", values()),
+                _ if column.is_limit() => format!("{}({}) ", column.name(), values()),
+                _ => continue,
+            };
+        }
+        line
+    }
+}
+
+/// The row's cardinality as ShExC writes it.
+fn cardinality_mark(row: &Statement) -> &'static str {
+    let flag = |column| row.get(column).and_then(cells::boolean);
+    let is_mandatory = flag(Column::Mandatory) == Some(true);
+    let is_repeatable = flag(Column::Repeatable) != Some(false);
+    match (is_mandatory, is_repeatable) {
+        (true, false) => "",
+        (true, true) => "+",
+        (false, false) => "?",
+        (false, true) => "*",
     }
 }
 

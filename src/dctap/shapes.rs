@@ -8,34 +8,35 @@ use super::columns::Column;
 use super::interpreter::Interpreter;
 use super::options::RepeatedRows;
 use super::profile::{Profile, Shape, Statement};
-use super::value_constraints::{BLANK, Demand, IRI, LITERAL};
+use super::value_constraints::{BLANK, IRI, LITERAL, ValueConstraints};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::write::{GraphBuilder, Object, Properties, sh};
-use crate::rdf::xsd::Bound;
 use crate::rdf::{Graph, Position, Scope, TermId, regex, vocab};
 use crate::report::Severity;
 
+/// A profile as a shapes graph, with what was wrong with its cells.
 pub(crate) struct Interpretation {
     pub graph: Graph,
     pub scope: Scope,
-    /// Slips that cannot let a fault pass.
+    /// Warnings about cells. None of them can let a fault pass.
     pub problems: Vec<Diagnostic>,
     /// Cells that set no rule.
     pub skipped: Vec<Skipped>,
-    /// Names that are no IRIs. With any, the graph is incomplete.
+    /// Errors for names that are not IRIs. With any, the graph is incomplete.
     pub unresolved: Vec<Diagnostic>,
 }
 
-struct Template<'a> {
+/// A row with a propertyID, with its cells interpreted.
+struct StatementTemplate<'a> {
     row: &'a Statement,
-    demand: Demand,
+    constraints: ValueConstraints,
     mandatory: Option<bool>,
     repeatable: Option<bool>,
     severity: Severity,
 }
 
 impl Profile {
-    /// With `cites_rows`, each property's name starts with its row, for a report to show.
+    /// Builds the shapes graph. With `cites_rows`, each property's name starts with its row, for a report to show.
     pub fn interpret(&self, cites_rows: bool) -> Result<Interpretation> {
         let mut builder = GraphBuilder::new();
         let last_row = self
@@ -53,8 +54,10 @@ impl Profile {
             cites_rows,
             repeated_rows: self.options.repeated_rows,
         };
-        self.shapes.iter().for_each(|(id, shape)| writer.shape(id, shape));
-        let Interpreter { mut scope, mut used_prefixes, problems, skipped, unresolved, .. } = writer.interpreter;
+        for (id, shape) in &self.shapes {
+            writer.node_shape(id, shape);
+        }
+        let Interpreter { mut scope, mut used_prefixes, warnings, skipped, unresolved, .. } = writer.interpreter;
         used_prefixes.fall_back_on(
             &[("sh", vocab::sh::NAMESPACE), ("rdf", vocab::rdf::NAMESPACE), ("rdfs", vocab::rdfs::NAMESPACE)]
                 .into_iter()
@@ -64,13 +67,14 @@ impl Profile {
         Ok(Interpretation {
             graph: writer.builder.finish(used_prefixes),
             scope,
-            problems,
+            problems: warnings,
             skipped: [self.skipped.clone(), skipped].concat(),
             unresolved,
         })
     }
 }
 
+/// Writes a profile's shapes into a graph.
 struct ShapeWriter<'a> {
     interpreter: Interpreter<'a>,
     builder: GraphBuilder,
@@ -81,20 +85,25 @@ struct ShapeWriter<'a> {
 }
 
 impl ShapeWriter<'_> {
+    /// Adds a triple whose position is that of `row`.
     fn add(&mut self, row: &Statement, subject: TermId, predicate: &NamedNode, object: impl Into<Object>) {
         self.builder.position = self.starts[row.table].below(row.line.unwrap_or(row.number));
         self.builder.add(subject, predicate, &object.into());
     }
 
-    fn shape(&mut self, id: &str, shape: &Shape) {
-        let (first, iri) = (&shape.rows[0], self.interpreter.iri(&shape.rows[0], Column::ShapeId, id));
+    fn node_shape(&mut self, id: &str, shape: &Shape) {
+        let first = &shape.rows[0];
+        let iri = self.interpreter.iri(first, Column::ShapeId, id);
         let node = self.builder.node(&iri.map_or(Object::Nested(Vec::new()), Object::from));
         self.add(first, node, &rdf::TYPE.into(), sh("NodeShape"));
-        shape
-            .first(Column::ShapeLabel)
-            .inspect(|label| self.add(first, node, &rdfs::LABEL.into(), Literal::from(*label)));
-        let (mut targets, mut types, mut is_closed) = (Vec::new(), Vec::new(), false);
-        let mut properties: IndexMap<NamedNode, Vec<Template<'_>>> = IndexMap::new();
+        if let Some(label) = shape.first(Column::ShapeLabel) {
+            self.add(first, node, &rdfs::LABEL.into(), Literal::from(label));
+        }
+        let mut targets = Vec::new();
+        let mut is_closed = false;
+        // The rows that name a class for `rdf:type`. They ask for one such type, not that all types be such.
+        let mut types = Vec::new();
+        let mut properties: IndexMap<NamedNode, Vec<StatementTemplate<'_>>> = IndexMap::new();
         for row in &shape.rows {
             targets.extend(self.interpreter.iris(row, Column::Target).into_iter().map(Term::from));
             is_closed |= self.interpreter.flag(row, Column::Closed) == Some(true);
@@ -102,15 +111,15 @@ impl ShapeWriter<'_> {
             let predicate =
                 if name == "a" { Some(rdf::TYPE.into()) } else { self.interpreter.iri(row, Column::PropertyId, name) };
             let is_type = predicate.as_ref().is_some_and(|predicate| *predicate == rdf::TYPE);
-            let template = Template {
+            let template = StatementTemplate {
                 row,
-                demand: self.interpreter.demand(row, is_type),
+                constraints: self.interpreter.value_constraints(row, is_type),
                 mandatory: self.interpreter.flag(row, Column::Mandatory),
                 repeatable: self.interpreter.flag(row, Column::Repeatable),
                 severity: self.interpreter.severity(row),
             };
             match predicate {
-                Some(_) if is_type && !template.demand.values.is_empty() => types.push(template),
+                Some(_) if is_type && !template.constraints.values.is_empty() => types.push(template),
                 Some(predicate) => properties.entry(predicate).or_default().push(template),
                 None => {}
             }
@@ -119,33 +128,71 @@ impl ShapeWriter<'_> {
             targets.extend(
                 types
                     .iter()
-                    .flat_map(|template| &template.demand.values)
+                    .flat_map(|template| &template.constraints.values)
                     .filter(|class| class.is_named_node())
                     .cloned(),
             );
         }
-        targets.into_iter().for_each(|class| self.add(first, node, &sh("targetClass"), class));
+        for class in targets {
+            self.add(first, node, &sh("targetClass"), class);
+        }
         if is_closed {
             self.add(first, node, &sh("closed"), Literal::from(true));
             self.add(first, node, &sh("ignoredProperties"), Object::List(vec![NamedNode::from(rdf::TYPE).into()]));
         }
         for template in types.iter().filter(|template| template.mandatory != Some(false)) {
-            let among_types = match template.demand.values.as_slice() {
+            let among_types = match template.constraints.values.as_slice() {
                 [class] => vec![(sh("hasValue"), class.clone().into())],
                 _ => vec![
-                    (sh("qualifiedValueShape"), Object::Nested(constraints(&template.demand))),
+                    (sh("qualifiedValueShape"), Object::Nested(shacl_parameters(&template.constraints))),
                     (sh("qualifiedMinCount"), Literal::from(1).into()),
                 ],
             };
             self.property_shape(node, &rdf::TYPE.into(), &[template], among_types);
         }
-        properties.iter().for_each(|(predicate, templates)| self.property(node, predicate, templates));
+        for (predicate, templates) in &properties {
+            self.property(node, predicate, templates);
+        }
     }
 
-    fn property(&mut self, node: TermId, predicate: &NamedNode, templates: &[Template<'_>]) {
+    /// Writes the rows for one property. Rows that can hold together all apply; rows that exclude each other become
+    /// the alternatives of an `sh:or`.
+    fn property(&mut self, node: TermId, predicate: &NamedNode, templates: &[StatementTemplate<'_>]) {
         let alternatives = self.alternatives(templates);
-        for (template, rows) in alternatives.iter().flat_map(|rows| rows.iter().map(move |template| (template, rows))) {
-            if let Some(other) = rows.iter().find(|other| template.demand.lies_above(&other.demand)) {
+        for rows in &alternatives {
+            self.warn_of_swapped_limits(rows);
+        }
+        if let [rows] = alternatives.as_slice() {
+            // What two rows both say is checked once, so that a fault is reported once.
+            let mut said = Vec::new();
+            for row in rows {
+                let mut own = cardinality(&[row]);
+                own.extend(shacl_parameters(&row.constraints));
+                let is_first = said.is_empty();
+                own.retain(|constraint| !said.contains(&(row.severity, constraint.clone())));
+                said.extend(own.iter().map(|constraint| (row.severity, constraint.clone())));
+                if is_first || !own.is_empty() {
+                    self.property_shape(node, predicate, &[row], own);
+                }
+            }
+            return;
+        }
+        let alternative = |rows: &Vec<&StatementTemplate<'_>>| match rows.as_slice() {
+            [only] => Object::Nested(shacl_parameters(&only.constraints)),
+            _ => Object::Nested(vec![(
+                sh("and"),
+                Object::List(rows.iter().map(|row| Object::Nested(shacl_parameters(&row.constraints))).collect()),
+            )]),
+        };
+        let rows: Vec<_> = templates.iter().collect();
+        let mut own = cardinality(&rows);
+        own.push((sh("or"), Object::List(alternatives.iter().map(alternative).collect())));
+        self.property_shape(node, predicate, &rows, own);
+    }
+
+    fn warn_of_swapped_limits(&mut self, rows: &[&StatementTemplate<'_>]) {
+        for template in rows {
+            if let Some(other) = rows.iter().find(|other| template.constraints.lies_above(&other.constraints)) {
                 let column =
                     template.row.cells.keys().copied().find(|column| column.is_limit()).unwrap_or(Column::Constraint);
                 self.interpreter.warn(
@@ -156,51 +203,20 @@ impl ShapeWriter<'_> {
                 );
             }
         }
-        let counts = |rows: &[&Template<'_>]| {
-            let least =
-                rows.iter().any(|row| row.mandatory == Some(true)).then(|| (sh("minCount"), Literal::from(1).into()));
-            let most = rows.iter().any(|row| row.repeatable == Some(false))
-                && !rows.iter().any(|row| row.repeatable == Some(true));
-            least.into_iter().chain(most.then(|| (sh("maxCount"), Literal::from(1).into())))
-        };
-        if let [rows] = alternatives.as_slice() {
-            // What two rows both say is checked once, so that a fault is reported once.
-            let mut said = Vec::new();
-            for row in rows {
-                let mut own: Properties = counts(&[row]).chain(constraints(&row.demand)).collect();
-                let is_first = said.is_empty();
-                own.retain(|constraint| !said.contains(&(row.severity, constraint.clone())));
-                said.extend(own.iter().map(|constraint| (row.severity, constraint.clone())));
-                if is_first || !own.is_empty() {
-                    self.property_shape(node, predicate, &[row], own);
-                }
-            }
-            return;
-        }
-        let alternative = |rows: &Vec<&Template<'_>>| match rows.as_slice() {
-            [only] => Object::Nested(constraints(&only.demand)),
-            _ => Object::Nested(vec![(
-                sh("and"),
-                Object::List(rows.iter().map(|row| Object::Nested(constraints(&row.demand))).collect()),
-            )]),
-        };
-        let rows: Vec<_> = templates.iter().collect();
-        let own =
-            counts(&rows).chain([(sh("or"), Object::List(alternatives.iter().map(alternative).collect()))]).collect();
-        self.property_shape(node, predicate, &rows, own);
     }
 
-    /// The sets of rows that hold together. Each row is in one at least.
-    fn alternatives<'t>(&self, templates: &'t [Template<'t>]) -> Vec<Vec<&'t Template<'t>>> {
-        let excludes = |a: &Template<'_>, b: &Template<'_>| match self.repeated_rows {
-            RepeatedRows::Auto => a.demand != b.demand && a.demand.excludes(&b.demand),
-            choice => choice == RepeatedRows::Any && a.demand != b.demand,
+    /// Groups the rows into sets that can hold together. Each row is in at least one set.
+    fn alternatives<'t>(&self, templates: &'t [StatementTemplate<'t>]) -> Vec<Vec<&'t StatementTemplate<'t>>> {
+        let excludes = |a: &StatementTemplate<'_>, b: &StatementTemplate<'_>| match self.repeated_rows {
+            RepeatedRows::Auto => a.constraints != b.constraints && a.constraints.excludes(&b.constraints),
+            choice => choice == RepeatedRows::Any && a.constraints != b.constraints,
         };
-        let (mut sets, mut is_covered) = (Vec::new(), vec![false; templates.len()]);
+        let mut sets = Vec::new();
+        let mut is_covered = vec![false; templates.len()];
         while let Some(seed) = is_covered.iter().position(|is_covered| !is_covered) {
             let mut set = Vec::new();
             for index in [seed].into_iter().chain((0..templates.len()).filter(|index| *index != seed)) {
-                if !set.iter().any(|member: &&Template<'_>| excludes(&templates[index], member)) {
+                if !set.iter().any(|member: &&StatementTemplate<'_>| excludes(&templates[index], member)) {
                     is_covered[index] = true;
                     set.push(&templates[index]);
                 }
@@ -210,28 +226,50 @@ impl ShapeWriter<'_> {
         sets
     }
 
-    fn property_shape(&mut self, node: TermId, predicate: &NamedNode, rows: &[&Template<'_>], constraints: Properties) {
+    fn property_shape(
+        &mut self,
+        node: TermId,
+        predicate: &NamedNode,
+        rows: &[&StatementTemplate<'_>],
+        constraints: Properties,
+    ) {
         let first_of = |column: Column| rows.iter().find_map(|template| template.row.get(column));
         let numbers: Vec<String> = rows.iter().map(|template| template.row.number.to_string()).collect();
         let citation =
             self.cites_rows.then(|| format!("row{} {}", if rows.len() > 1 { "s" } else { "" }, numbers.join(", ")));
         let name: Vec<&str> = citation.as_deref().into_iter().chain(first_of(Column::PropertyLabel)).collect();
         let mut properties = vec![(sh("path"), predicate.clone().into())];
-        properties.extend((!name.is_empty()).then(|| (sh("name"), Literal::from(name.join(": ")).into())));
-        properties.extend(first_of(Column::Note).map(|note| (sh("description"), Literal::from(note).into())));
-        properties.extend(match rows.iter().map(|template| template.severity).max() {
-            Some(Severity::Info) => Some((sh("severity"), sh("Info").into())),
-            Some(Severity::Warning) => Some((sh("severity"), sh("Warning").into())),
-            _ => None,
-        });
+        if !name.is_empty() {
+            properties.push((sh("name"), Literal::from(name.join(": ")).into()));
+        }
+        if let Some(note) = first_of(Column::Note) {
+            properties.push((sh("description"), Literal::from(note).into()));
+        }
+        match rows.iter().map(|template| template.severity).max() {
+            Some(Severity::Info) => properties.push((sh("severity"), sh("Info").into())),
+            Some(Severity::Warning) => properties.push((sh("severity"), sh("Warning").into())),
+            _ => {}
+        }
         properties.extend(constraints);
         self.add(rows[0].row, node, &sh("property"), Object::Nested(properties));
     }
 }
 
-fn constraints(demand: &Demand) -> Properties {
-    let (mut all, mut choices) = (Properties::new(), Vec::new());
-    let kinds = if demand.stems.is_empty() { demand.kinds } else { IRI };
+/// The `sh:minCount` and `sh:maxCount` that rows for one property set together.
+fn cardinality(rows: &[&StatementTemplate<'_>]) -> Properties {
+    let mut counts = Properties::new();
+    if rows.iter().any(|row| row.mandatory == Some(true)) {
+        counts.push((sh("minCount"), Literal::from(1).into()));
+    }
+    let any_says = |repeatable: bool| rows.iter().any(|row| row.repeatable == Some(repeatable));
+    if any_says(false) && !any_says(true) {
+        counts.push((sh("maxCount"), Literal::from(1).into()));
+    }
+    counts
+}
+
+/// The `sh:nodeKind` for a set of kinds, unless the set is empty or holds them all.
+fn node_kind(kinds: u8) -> Option<(NamedNode, Object)> {
     let names = [
         (IRI, "IRI"),
         (BLANK, "BlankNode"),
@@ -240,34 +278,56 @@ fn constraints(demand: &Demand) -> Properties {
         (IRI | LITERAL, "IRIOrLiteral"),
         (BLANK | LITERAL, "BlankNodeOrLiteral"),
     ];
-    let node_kind = |kinds: u8| {
-        names.iter().find(|(known, _)| *known == kinds).map(|(_, name)| (sh("nodeKind"), Object::from(sh(name))))
-    };
+    let (_, name) = names.into_iter().find(|(known, _)| *known == kinds)?;
+    Some((sh("nodeKind"), sh(name).into()))
+}
+
+/// Requires one of `choices`, with `sh:or` if there are several.
+fn add_choice(parameters: &mut Properties, choices: Properties) {
+    if choices.len() > 1 {
+        let shapes = choices.into_iter().map(|choice| Object::Nested(vec![choice]));
+        parameters.push((sh("or"), Object::List(shapes.collect())));
+    } else {
+        parameters.extend(choices);
+    }
+}
+
+/// A row's constraints on each value, as the parameters of a SHACL shape.
+fn shacl_parameters(constraints: &ValueConstraints) -> Properties {
+    let mut parameters = Properties::new();
+    let kinds = if constraints.stems.is_empty() { constraints.kinds } else { IRI };
     // With a node type of several kinds, a datatype speaks only of the literals, and a shape only of the others.
-    let datatypes = demand.datatypes.iter().map(|datatype| (sh("datatype"), datatype.clone().into()));
-    choices.push(
-        datatypes.chain(node_kind(kinds & !LITERAL).filter(|_| !demand.datatypes.is_empty())).collect::<Properties>(),
-    );
-    let shapes = demand.shapes.iter().map(|shape| (sh("node"), shape.clone().into()));
-    choices.push(
-        shapes.chain(node_kind(kinds & LITERAL).filter(|_| !demand.shapes.is_empty() && kinds != LITERAL)).collect(),
-    );
-    all.extend(node_kind(kinds).filter(|_| demand.datatypes.is_empty()));
-    for mut choice in choices {
-        match choice.len() {
-            0 | 1 => all.append(&mut choice),
-            _ => all.push((sh("or"), Object::List(choice.into_iter().map(|one| Object::Nested(vec![one])).collect()))),
+    if !constraints.datatypes.is_empty() {
+        let datatypes = constraints.datatypes.iter().map(|datatype| (sh("datatype"), datatype.clone().into()));
+        add_choice(&mut parameters, datatypes.chain(node_kind(kinds & !LITERAL)).collect());
+    } else if let Some(kind) = node_kind(kinds) {
+        parameters.push(kind);
+    }
+    if !constraints.shapes.is_empty() {
+        let shapes = constraints.shapes.iter().map(|shape| (sh("node"), shape.clone().into()));
+        let literals = node_kind(kinds & LITERAL).filter(|_| kinds != LITERAL);
+        add_choice(&mut parameters, shapes.chain(literals).collect());
+    }
+    if !constraints.values.is_empty() {
+        parameters.push((sh("in"), Object::List(constraints.values.iter().cloned().map(Object::from).collect())));
+    }
+    if !constraints.languages.is_empty() {
+        let tags = constraints.languages.iter().map(|tag| Literal::from(tag.as_str()).into());
+        parameters.push((sh("languageIn"), Object::List(tags.collect())));
+    }
+    if let Some(pattern) = &constraints.pattern {
+        parameters.push((sh("pattern"), Literal::from(pattern.as_str()).into()));
+    } else if !constraints.stems.is_empty() {
+        let stems: Vec<String> = constraints.stems.iter().map(|stem| format!("^{}", regex::escape(stem))).collect();
+        parameters.push((sh("pattern"), Literal::from(stems.join("|")).into()));
+    }
+    for (name, length) in [("minLength", constraints.min_length), ("maxLength", constraints.max_length)] {
+        if let Some(length) = length {
+            parameters.push((sh(name), Literal::from(length).into()));
         }
     }
-    let list = |name: &str, members: Vec<Object>| (!members.is_empty()).then(|| (sh(name), Object::List(members)));
-    all.extend(list("in", demand.values.iter().cloned().map(Object::from).collect()));
-    all.extend(list("languageIn", demand.languages.iter().map(|tag| Literal::from(tag.as_str()).into()).collect()));
-    let stems: Vec<String> = demand.stems.iter().map(|stem| format!("^{}", regex::escape(stem))).collect();
-    let pattern = demand.pattern.clone().or((!stems.is_empty()).then(|| stems.join("|")));
-    all.extend(pattern.map(|pattern| (sh("pattern"), Literal::from(pattern).into())));
-    for (name, length) in [("minLength", demand.min_length), ("maxLength", demand.max_length)] {
-        all.extend(length.map(|length| (sh(name), Literal::from(length).into())));
+    for (bound, limit) in &constraints.limits {
+        parameters.push((sh(bound.facet()), limit.clone().into()));
     }
-    all.extend(demand.limits.iter().map(|(bound, limit): &(Bound, Literal)| (sh(bound.facet()), limit.clone().into())));
-    all
+    parameters
 }

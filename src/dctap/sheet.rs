@@ -1,36 +1,39 @@
 //! A sheet as rows of trimmed text, which is what the readers of CSV and of workbooks both produce.
 
-/// In one sheet, the empty ones of a workbook among them.
+/// The most cells that one sheet may have. In a workbook the empty cells between values count too.
 pub(super) const MOST_CELLS: usize = 4_000_000;
 /// A header is looked for in this many rows that are not empty.
-pub(super) const HEADER_SEARCH: usize = 50;
+pub(super) const HEADER_SEARCH_ROWS: usize = 50;
 
-/// What text pasted from a web page brings along.
+/// Invisible characters that text pasted from a web page brings along.
 pub(super) const INVISIBLE: [char; 3] = ['\u{200B}', '\u{FEFF}', '\u{AD}'];
 
+/// A CSV file, or one sheet of a workbook.
 #[derive(Debug, Default)]
 pub(super) struct Sheet {
     /// Only a workbook's sheets have one.
     pub name: Option<String>,
-    /// Those that are not empty.
+    /// The rows that are not empty.
     pub rows: Vec<Row>,
     /// The file separates its cells with `;`, as spreadsheets do where `1,5` is a number.
     pub has_decimal_commas: bool,
-    /// It is not UTF-8, so its encoding is a guess.
+    /// The file is not UTF-8, so its encoding is a guess.
     pub is_legacy_text: bool,
 }
 
+/// One row of a sheet.
 #[derive(Debug, Default)]
 pub(super) struct Row {
-    /// As a spreadsheet numbers it, from 1.
+    /// The row's number as a spreadsheet shows it, from 1.
     pub number: u64,
-    /// In a text file, where cells may hold line breaks.
+    /// The line on which the row starts in a text file, where cells may hold line breaks.
     pub line: Option<u64>,
-    /// Those that are not empty, each with its column from 0.
+    /// The cells that are not empty, each with its column from 0.
     pub cells: Vec<(usize, String)>,
 }
 
 impl Row {
+    /// Adds a cell, trimmed and with plain spaces and line breaks, unless it is empty.
     pub fn push(&mut self, column: usize, text: &str) {
         let text = text.trim_matches(|c: char| c.is_whitespace() || INVISIBLE.contains(&c));
         if !text.is_empty() {

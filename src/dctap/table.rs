@@ -1,13 +1,13 @@
-//! Tables as rows of trimmed text, whatever file they come from.
+//! Recognizes the format of a table and hands it to the reader for that format.
 
 use super::options::Options;
-use super::sheet::{HEADER_SEARCH, Sheet};
+use super::sheet::{HEADER_SEARCH_ROWS, Sheet};
 use super::{delimited, workbook};
 use crate::input::{Input, Result};
 use crate::named::{Named, named_enum};
 
 named_enum! {
-    /// The spellings double as file extensions.
+    /// The file formats of tables. The spellings double as file extensions.
     TableFormat {
         Csv = "csv",
         Tsv = "tsv" | "tab",
@@ -31,14 +31,14 @@ impl TableFormat {
                     || String::from_utf8_lossy(input.head())
                         .lines()
                         .filter(|line| !line.starts_with('#'))
-                        .take(HEADER_SEARCH)
+                        .take(HEADER_SEARCH_ROWS)
                         .any(has_header)
             }
         }
     }
 }
 
-/// The content decides between a workbook and text, since exports are often misnamed.
+/// Reads all sheets of a file. The content decides between a workbook and text, since exports are often misnamed.
 pub(super) fn read(input: Input, format: Option<TableFormat>, options: &Options) -> Result<Vec<Sheet>> {
     let name = input.name.clone();
     if workbook::is_workbook(input.head()) {

@@ -17,6 +17,7 @@ pub(super) fn is_workbook(head: &[u8]) -> bool {
     head.starts_with(ZIP) || head.starts_with(COMPOUND_FILE)
 }
 
+/// The error for a workbook that cannot be read, worded by its cause.
 pub(super) fn damaged(name: &str, cause: impl std::fmt::Display) -> Diagnostic {
     let cause = cause.to_string();
     if cause.to_lowercase().contains("password") {
@@ -35,25 +36,30 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     let has = |part: &str| parts.iter().any(|name| name.eq_ignore_ascii_case(part));
     let encryption_mark: Vec<u8> = "EncryptedPackage".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let source = Cursor::new(bytes);
-    // The cells of these two come one by one, so a far one costs nothing.
+    // The cells of xlsx and xlsb files come one by one, so a cell far from the others costs nothing.
     macro_rules! streamed {
         ($book:expr) => {{
-            let (mut book, mut sheets) = ($book, Vec::new());
-            for about in
-                book.sheets_metadata().to_vec().into_iter().filter(|about| about.typ == calamine::SheetType::WorkSheet)
+            let mut book = $book;
+            let mut sheets = Vec::new();
+            for metadata in book
+                .sheets_metadata()
+                .to_vec()
+                .into_iter()
+                .filter(|metadata| metadata.typ == calamine::SheetType::WorkSheet)
             {
-                let (mut reader, mut rows) = (book.worksheet_cells_reader(&about.name)?, Rows::default());
+                let mut reader = book.worksheet_cells_reader(&metadata.name)?;
+                let mut rows = SheetBuilder::default();
                 while let Some(cell) = reader.next_cell()? {
                     rows.put(cell.get_position(), &cell.get_value().clone().into());
                 }
-                sheets.push(rows.into_sheet(about.name));
+                sheets.push(rows.into_sheet(metadata.name));
             }
             sheets
         }};
     }
     let sheets = contain_panic(|| -> Result<Vec<Sheet>, calamine::Error> {
         Ok(if has("content.xml") {
-            whole(Ods::new(source)?)
+            read_loaded_sheets(Ods::new(source)?)
         } else if has("xl/workbook.bin") {
             streamed!(Xlsb::new(source)?)
         } else if bytes.starts_with(ZIP) || memchr::memmem::find(bytes, &encryption_mark).is_some() {
@@ -61,7 +67,7 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
         } else {
             let mut options = XlsOptions::default();
             options.max_cells = MOST_CELLS;
-            whole(Xls::new_with_options(source, options)?)
+            read_loaded_sheets(Xls::new_with_options(source, options)?)
         })
     });
     sheets.ok_or_else(|| damaged(name, "its structure is broken"))?.map_err(|error| damaged(name, error))
@@ -70,7 +76,8 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
 /// The names in the archive. Each part is unpacked once to measure it, since the size it states may be a lie.
 fn parts(name: &str, bytes: &[u8]) -> Result<Vec<String>> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(|error| damaged(name, error))?;
-    let (mut names, mut room) = (Vec::new(), MOST_UNPACKED);
+    let mut names = Vec::new();
+    let mut room = MOST_UNPACKED;
     for index in 0..archive.len() {
         let mut part = archive.by_index(index).map_err(|error| damaged(name, error))?;
         names.push(String::from_utf8_lossy(part.name_raw()).into_owned());
@@ -92,7 +99,13 @@ fn parts(name: &str, bytes: &[u8]) -> Result<Vec<String>> {
 
 /// The cells in the rectangles that hold the values of an ods file's sheets. A few tags can repeat a row a million times.
 fn ods_extent(xml: &[u8]) -> usize {
-    let (mut done, mut rows, mut columns, mut height, mut width) = (0_usize, 0_usize, 0_usize, 0_usize, 0_usize);
+    let mut in_earlier_sheets = 0_usize;
+    // How far the current sheet and row have been read.
+    let mut rows = 0_usize;
+    let mut columns = 0_usize;
+    // How far the values of the current sheet reach.
+    let mut height = 0_usize;
+    let mut width = 0_usize;
     for tag in
         xml.split(|byte| *byte == b'<').filter_map(|tag| tag.strip_prefix(b"table:")).map(String::from_utf8_lossy)
     {
@@ -100,33 +113,47 @@ fn ods_extent(xml: &[u8]) -> usize {
             tag.split_once(name).and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)?.parse().ok()).unwrap_or(1)
         };
         match tag.split([' ', '>', '/', '\n']).next() {
-            Some("table") => (done, rows, height, width) = (done.saturating_add(height.saturating_mul(width)), 0, 0, 0),
-            Some("table-row") => (rows, columns) = (rows.saturating_add(repeats("number-rows-repeated")), 0),
+            Some("table") => {
+                in_earlier_sheets = in_earlier_sheets.saturating_add(height.saturating_mul(width));
+                rows = 0;
+                height = 0;
+                width = 0;
+            }
+            Some("table-row") => {
+                rows = rows.saturating_add(repeats("number-rows-repeated"));
+                columns = 0;
+            }
             Some("table-cell" | "covered-table-cell") => {
                 columns = columns.saturating_add(repeats("number-columns-repeated"));
                 if tag.contains("value") {
-                    (height, width) = (rows, width.max(columns));
+                    height = rows;
+                    width = width.max(columns);
                 }
             }
             _ => {}
         }
     }
-    done.saturating_add(height.saturating_mul(width))
+    in_earlier_sheets.saturating_add(height.saturating_mul(width))
 }
 
-fn whole<'a>(mut book: impl Reader<Cursor<&'a [u8]>>) -> Vec<Sheet> {
+/// Reads an ods or xls workbook, whose sheets `calamine` loads whole.
+fn read_loaded_sheets<'a>(mut book: impl Reader<Cursor<&'a [u8]>>) -> Vec<Sheet> {
     let sheet = |(name, range): (String, calamine::Range<Data>)| {
-        let (mut rows, (top, left)) = (Rows::default(), range.start().unwrap_or_default());
-        range.used_cells().for_each(|(row, column, value)| rows.put((top + row as u32, left + column as u32), value));
+        let mut rows = SheetBuilder::default();
+        let (top, left) = range.start().unwrap_or_default();
+        for (row, column, value) in range.used_cells() {
+            rows.put((top + row as u32, left + column as u32), value);
+        }
         rows.into_sheet(name)
     };
     book.worksheets().into_iter().map(sheet).collect()
 }
 
+/// Gathers the cells of a sheet, by row, as text.
 #[derive(Default)]
-struct Rows(BTreeMap<u32, Row>);
+struct SheetBuilder(BTreeMap<u32, Row>);
 
-impl Rows {
+impl SheetBuilder {
     fn put(&mut self, (row, column): (u32, u32), value: &Data) {
         let text = match value {
             Data::Empty => return,
