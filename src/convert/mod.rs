@@ -1,4 +1,4 @@
-//! One schema language into another, and into diagrams.
+//! Converts one schema language into another, and into diagrams.
 
 mod diagram;
 mod losses;
@@ -16,9 +16,10 @@ use crate::input::Skipped;
 use crate::rdf::Graph;
 use crate::shacl::{self, Shapes};
 
-/// SHACL Compact Syntax, and what that cannot say.
+/// Prints shapes in the SHACL Compact Syntax, with an entry for each thing that it cannot say.
 pub(crate) fn shacl_to_compact(graph: &Graph, shapes: &Shapes) -> (String, Vec<Skipped>) {
-    let ((text, left_out), mut losses) = (shacl::compact::print(graph, shapes), Losses::default());
+    let (text, left_out) = shacl::compact::print(graph, shapes);
+    let mut losses = Losses::default();
     for edge in left_out {
         losses.note(edge.position, shapes.scope.abbreviate(graph.terms.text(edge.predicate)));
     }

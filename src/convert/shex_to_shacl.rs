@@ -1,4 +1,9 @@
-//! ShEx to SHACL, with the same verdict for every node and labelled shape unless a loss is reported.
+//! Converts ShEx to SHACL, with the same verdict for every node and labelled shape unless a loss is reported.
+//!
+//! It starts from the compiled schema. Each predicate of a shape becomes a property shape that checks its values. ShEx
+//! shares triples out among triple constraints, which SHACL can only imitate by counting. That is exact where each
+//! predicate comes once in groups that do not repeat, and where a few plain constraints share one predicate. Any other
+//! counts are reported as a loss.
 
 use oxrdf::Literal;
 
@@ -15,6 +20,8 @@ use crate::shex::{Compiled, Part, Span, TermKind};
 /// Constraints on one predicate need a count for each subset of them.
 const MOST_ON_ONE_PREDICATE: usize = 4;
 
+/// Returns the shapes graph and its losses. `annotations` is how many annotations the schema had before it was
+/// compiled; all are lost.
 pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, Vec<Skipped>) {
     let schema = &compiled.schema;
     let builder = GraphBuilder::over(compiled.terms.clone());
@@ -22,10 +29,13 @@ pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, 
         Converter { schema, terms: &compiled.terms, builder, losses: Losses::default(), position: Position::UNKNOWN };
     let mut shared_bodies = hashbrown::HashMap::new();
     for (index, declaration) in schema.declarations.values().enumerate() {
-        let (node, options) = (declaration.term, schema.get(reference_to(index)).expression.operands());
+        let node = declaration.term;
+        let options = schema.get(reference_to(index)).expression.operands();
         converter.builder.position = schema.get(body_of(index)).position;
         converter.builder.link(node, rdf::TYPE, vocab::sh::NODE_SHAPE);
-        declaration.classes.iter().for_each(|class| converter.builder.link(node, vocab::sh::TARGET_CLASS, *class));
+        for class in &declaration.classes {
+            converter.builder.link(node, vocab::sh::TARGET_CLASS, *class);
+        }
         if options == [body_of(index)] {
             converter.describe(node, body_of(index));
             continue;
@@ -49,19 +59,27 @@ pub(crate) fn shex_to_shacl(compiled: &Compiled, annotations: usize) -> (Graph, 
     {
         losses.note(schema.get(start).position, "the start shape, which has no label");
     }
-    schema.failing_start.inspect(|id| losses.note(schema.get(*id).position, "a start action"));
-    compiled.skipped_actions.iter().for_each(|(position, _)| losses.note(*position, "semantic actions"));
-    (0..annotations).for_each(|_| losses.note(Position::UNKNOWN, "annotations"));
+    if let Some(id) = schema.failing_start {
+        losses.note(schema.get(id).position, "a start action");
+    }
+    for (position, _) in &compiled.skipped_actions {
+        losses.note(*position, "semantic actions");
+    }
+    for _ in 0..annotations {
+        losses.note(Position::UNKNOWN, "annotations");
+    }
     let mut prefixes = schema.scope.prefixes.clone();
     prefixes.fall_back_on(&[("sh", vocab::sh::NAMESPACE), ("rdf", rdf::NAMESPACE)].into_iter().collect());
     (converter.builder.finish(prefixes), losses.entries("SHACL", &compiled.origins))
 }
 
+/// A conversion from ShEx to SHACL in progress.
 struct Converter<'a> {
     schema: &'a Schema,
     terms: &'a Dictionary,
     builder: GraphBuilder,
     losses: Losses,
+    /// The position of the expression being converted, where a loss is reported.
     position: Position,
 }
 
@@ -69,6 +87,7 @@ fn number(count: u64) -> Object {
     Literal::from(count).into()
 }
 
+/// A shape with the one parameter `name`.
 fn nested(name: &str, object: Object) -> Object {
     Object::Nested(vec![(sh(name), object)])
 }
@@ -78,7 +97,8 @@ fn any_of(mut options: Vec<Object>) -> Object {
     if options.len() == 1 { options.remove(0) } else { nested("or", Object::List(options)) }
 }
 
-/// What to say of a shape so that it is `shape` too. A parameter that it may have only once is not repeated.
+/// Makes `properties` require `shape` too. Its parameters are copied in, unless that would repeat one that may come
+/// only once or change what `sh:closed` allows.
 fn merge(properties: &mut Properties, shape: Object) {
     let may_repeat = |name: &oxrdf::NamedNode| ["property", "node", "not", "or"].iter().any(|known| *name == sh(known));
     let closes = |list: &Properties| list.iter().any(|(name, _)| *name == sh("closed"));
@@ -95,32 +115,38 @@ fn merge(properties: &mut Properties, shape: Object) {
 }
 
 impl Converter<'_> {
-    fn lose(&mut self, what: &str) {
+    fn note_loss(&mut self, what: &str) {
         self.losses.note(self.position, what);
     }
 
+    /// Writes the expression `id` into the graph as the parameters of `node`.
     fn describe(&mut self, node: TermId, id: ShapeId) {
         let properties = match self.shape(id) {
             Object::Nested(properties) => properties,
             reference => vec![(sh("node"), reference)],
         };
-        properties.iter().for_each(|(predicate, object)| self.builder.add(node, predicate, object));
+        for (predicate, object) in &properties {
+            self.builder.add(node, predicate, object);
+        }
     }
 
     fn shape(&mut self, id: ShapeId) -> Object {
-        let (node, mut properties) = (self.schema.get(id), Properties::new());
+        let node = self.schema.get(id);
+        let mut properties = Properties::new();
         self.position = node.position;
         match &node.expression {
             Expression::Reference(_) => return self.terms.term(self.schema.declarations[id as usize / 2].term).into(),
             Expression::Any(operands) => return any_of(operands.iter().map(|operand| self.shape(*operand)).collect()),
             Expression::Not(operand) => return nested("not", self.shape(*operand)),
             Expression::All(operands) => {
-                operands.iter().for_each(|operand| merge(&mut properties, self.shape(*operand)))
+                for operand in operands {
+                    merge(&mut properties, self.shape(*operand));
+                }
             }
             Expression::Term(checks) => self.term_checks(checks, &mut properties),
-            Expression::Shape(shape) => self.triples(shape, &mut properties),
+            Expression::Shape(shape) => self.add_triple_constraints(shape, &mut properties),
             Expression::FailingAction => properties.push((sh("in"), Object::List(Vec::new()))),
-            Expression::External => self.lose("an EXTERNAL shape"),
+            Expression::External => self.note_loss("an EXTERNAL shape"),
         }
         Object::Nested(properties)
     }
@@ -131,7 +157,7 @@ impl Converter<'_> {
             check.reads_text() || matches!(check, TermCheck::NodeKind(kind) if kind.admits(&Kind::Anonymous))
         };
         if checks.iter().any(TermCheck::reads_text) && checks.iter().all(admits_blanks) {
-            self.lose("a length or pattern on the labels of blank nodes; in SHACL they fail it");
+            self.note_loss("a length or pattern on the labels of blank nodes; in SHACL they fail it");
         }
         for check in checks {
             let shape = match check {
@@ -148,25 +174,26 @@ impl Converter<'_> {
                 }
                 TermCheck::In(set) if set.families == [crate::shex::no_signed_infinity()] => continue,
                 TermCheck::In(set) => {
-                    let members = (!set.members.is_empty() || set.families.is_empty())
-                        .then(|| nested("in", Object::List(set.members.iter().map(term).collect())));
+                    let mut options = Vec::new();
+                    if !set.members.is_empty() || set.families.is_empty() {
+                        options.push(nested("in", Object::List(set.members.iter().map(term).collect())));
+                    }
                     let (languages, others): (Vec<_>, Vec<_>) = set
                         .families
                         .iter()
                         .partition(|family| family.aspect == Aspect::Language && family.excluded.is_empty());
                     let tags: Vec<_> =
                         languages.iter().flat_map(|family| &family.included).map(|stem| self.language(stem)).collect();
-                    let languages = (!tags.is_empty()).then(|| nested("languageIn", Object::List(tags)));
-                    any_of(
-                        members
-                            .into_iter()
-                            .chain(languages)
-                            .chain(others.into_iter().map(|family| self.family(family)))
-                            .collect(),
-                    )
+                    if !tags.is_empty() {
+                        options.push(nested("languageIn", Object::List(tags)));
+                    }
+                    for family in others {
+                        options.push(self.family(family));
+                    }
+                    any_of(options)
                 }
                 TermCheck::TotalDigits(_) | TermCheck::FractionDigits(_) | TermCheck::LanguageIn(_) => {
-                    self.lose("TOTALDIGITS or FRACTIONDIGITS");
+                    self.note_loss("TOTALDIGITS or FRACTIONDIGITS");
                     continue;
                 }
             };
@@ -176,11 +203,12 @@ impl Converter<'_> {
 
     fn language(&mut self, stem: &Stem) -> Object {
         if !stem.is_prefix {
-            self.lose("an exact language tag; sh:languageIn covers its subtags too");
+            self.note_loss("an exact language tag; sh:languageIn covers its subtags too");
         }
         Literal::from(if stem.text.is_empty() { "*" } else { &stem.text }).into()
     }
 
+    /// The shape for a stem and its exclusions.
     fn family(&mut self, family: &Family) -> Object {
         let mut matching = |stem: &Stem| match family.aspect {
             Aspect::Language => nested("languageIn", Object::List(vec![self.language(stem)])),
@@ -193,16 +221,20 @@ impl Converter<'_> {
             }
         };
         let mut properties = Properties::new();
-        family.included.iter().for_each(|stem| merge(&mut properties, matching(stem)));
+        if let Some(stem) = &family.included {
+            merge(&mut properties, matching(stem));
+        }
         properties.extend(family.excluded.iter().map(|stem| (sh("not"), matching(stem))));
         Object::Nested(properties)
     }
 
-    fn triples(&mut self, shape: &Shape, properties: &mut Properties) {
+    fn add_triple_constraints(&mut self, shape: &Shape, properties: &mut Properties) {
         if !shape.restrictions.is_empty() {
-            self.lose("what an extended shape adds with AND");
+            self.note_loss("what an extended shape adds with AND");
         }
-        shape.conditions.iter().for_each(|condition| properties.push((sh("node"), self.shape(*condition))));
+        for condition in &shape.conditions {
+            properties.push((sh("node"), self.shape(*condition)));
+        }
         let mut all_arcs: Vec<&Arcs> = shape.outgoing.iter().chain(&shape.incoming).collect();
         all_arcs.sort_by_key(|arcs| arcs.constraints[0]);
         for arcs in &all_arcs {
@@ -218,11 +250,13 @@ impl Converter<'_> {
             let arcs_of =
                 |constraint: usize| all_arcs.iter().find(|arcs| arcs.constraints.contains(&constraint)).copied();
             let exact = self
-                .term(shape, part, part.terms.len() - 1, &arcs_of)
+                .term_counts(shape, part, part.terms.len() - 1, &arcs_of)
                 .or_else(|| self.shared_predicate(shape, part, arcs_of(part.constraints[0])?));
             match exact {
                 Some(counts) => properties.extend(counts),
-                None => self.lose("the counts of a repeated group, or of a predicate that comes in several groups"),
+                None => {
+                    self.note_loss("the counts of a repeated group, or of a predicate that comes in several groups")
+                }
             }
         }
         if shape.is_closed {
@@ -230,6 +264,7 @@ impl Converter<'_> {
         }
     }
 
+    /// The shape of values that fit at least one of the triple constraints.
     fn any_value(&mut self, shape: &Shape, constraints: &[usize]) -> Object {
         let values: Option<Vec<ShapeId>> = constraints.iter().map(|index| shape.constraints[*index].value).collect();
         values.map_or(Object::Nested(Vec::new()), |values| {
@@ -237,16 +272,23 @@ impl Converter<'_> {
         })
     }
 
-    fn on_path(&self, constraint: &Constraint, names: [&str; 2], count: Span) -> Properties {
+    fn path_with_counts(&self, constraint: &Constraint, min_name: &str, max_name: &str, count: Span) -> Properties {
         let mut properties = vec![(sh("path"), path_object(&constraint.path(), self.terms))];
-        properties.extend((count.least > 0).then(|| (sh(names[0]), number(count.least))));
-        properties.extend((count.most != Span::UNBOUNDED).then(|| (sh(names[1]), number(count.most))));
+        if count.least > 0 {
+            properties.push((sh(min_name), number(count.least)));
+        }
+        if count.most != Span::UNBOUNDED {
+            properties.push((sh(max_name), number(count.most)));
+        }
         properties
     }
 
+    /// A property shape that counts the values that satisfy `value`.
     fn qualified(&self, constraint: &Constraint, value: Object, count: Span) -> Properties {
-        let mut properties = self.on_path(constraint, ["qualifiedMinCount", "qualifiedMaxCount"], count);
-        properties.extend((count != Span::ANY).then(|| (sh("qualifiedValueShape"), value)));
+        let mut properties = self.path_with_counts(constraint, "qualifiedMinCount", "qualifiedMaxCount", count);
+        if count != Span::ANY {
+            properties.push((sh("qualifiedValueShape"), value));
+        }
         properties
     }
 
@@ -254,14 +296,14 @@ impl Converter<'_> {
     fn counted(&mut self, shape: &Shape, arcs: &Arcs, count: Span) -> Properties {
         let first = &shape.constraints[arcs.constraints[0]];
         if !arcs.is_extra {
-            return self.on_path(first, ["minCount", "maxCount"], count);
+            return self.path_with_counts(first, "minCount", "maxCount", count);
         }
         let value = self.any_value(shape, &arcs.constraints);
         self.qualified(first, value, count)
     }
 
     /// The counts of a term in which each predicate comes once. `None` where groups repeat in a way that SHACL cannot count.
-    fn term<'s>(
+    fn term_counts<'s>(
         &mut self,
         shape: &Shape,
         part: &Part,
@@ -272,21 +314,23 @@ impl Converter<'_> {
         let (is_choice, members) = match &term.kind {
             TermKind::Constraint(constraint) => {
                 let arcs = arcs_of(*constraint).filter(|arcs| arcs.constraints.len() == 1)?;
-                return Some(Vec::from_iter(
-                    (term.count != Span::ANY)
-                        .then(|| (sh("property"), Object::Nested(self.counted(shape, arcs, term.count)))),
-                ));
+                if term.count == Span::ANY {
+                    return Some(Vec::new());
+                }
+                return Some(vec![(sh("property"), Object::Nested(self.counted(shape, arcs, term.count)))]);
             }
             TermKind::Group { is_choice, members } => (*is_choice, members),
         };
         let own: Vec<Properties> =
-            members.iter().map(|member| self.term(shape, part, *member, arcs_of)).collect::<Option<_>>()?;
+            members.iter().map(|member| self.term_counts(shape, part, *member, arcs_of)).collect::<Option<_>>()?;
         let takes_any =
             |member: &usize| part.terms[*member].constraint().is_some() && part.terms[*member].count.contains(1);
         if is_choice && term.count == Span::ANY && members.iter().all(takes_any) {
             return Some(Vec::new());
         }
-        (term.count.most == 1 && term.count.least <= 1).then_some(())?;
+        if term.count.most != 1 || term.count.least > 1 {
+            return None;
+        }
         let mut unused = |skipped: Option<usize>| -> Properties {
             let others = members.iter().enumerate().filter(|(position, _)| Some(*position) != skipped);
             let constraints = others.flat_map(|(_, member)| part.constraints_under(*member)).filter_map(arcs_of);
@@ -300,7 +344,9 @@ impl Converter<'_> {
                 .collect(),
             false => vec![own.concat()],
         };
-        options.extend((term.count.least == 0).then(|| unused(None)));
+        if term.count.least == 0 {
+            options.push(unused(None));
+        }
         Some(if options.len() == 1 {
             options.remove(0)
         } else {
@@ -312,13 +358,18 @@ impl Converter<'_> {
     /// constraints has enough triples that fit it, and not too many that fit nothing else.
     fn shared_predicate(&mut self, shape: &Shape, part: &Part, arcs: &Arcs) -> Option<Properties> {
         let all = &arcs.constraints;
-        (part.terms.len() == all.len() + 1 && part.constraints == *all && all.len() <= MOST_ON_ONE_PREDICATE)
-            .then_some(())?;
-        let (first, mut properties) = (&shape.constraints[all[0]], Vec::new());
+        let is_plain_group = part.terms.len() == all.len() + 1 && part.constraints == *all;
+        if !is_plain_group || all.len() > MOST_ON_ONE_PREDICATE {
+            return None;
+        }
+        let first = &shape.constraints[all[0]];
+        let mut properties = Vec::new();
         for subset in 1..1_usize << all.len() {
-            let [inside, outside] = [1, 0].map(|bit| {
-                (0..all.len()).filter(|index| subset >> index & 1 == bit).map(|index| all[index]).collect::<Vec<_>>()
-            });
+            let with_bit = |bit: usize| -> Vec<usize> {
+                (0..all.len()).filter(|index| subset >> index & 1 == bit).map(|index| all[index]).collect()
+            };
+            let inside = with_bit(1);
+            let outside = with_bit(0);
             let counts = || inside.iter().map(|index| shape.constraints[*index].count);
             let total = Span {
                 least: counts().map(|count| count.least).sum(),
@@ -330,11 +381,9 @@ impl Converter<'_> {
                 continue;
             }
             let fitting = self.any_value(shape, &inside);
-            properties.extend(
-                counts()
-                    .all(|count| count.least > 0)
-                    .then(|| self.qualified(first, fitting.clone(), Span { most: Span::UNBOUNDED, ..total })),
-            );
+            if counts().all(|count| count.least > 0) {
+                properties.push(self.qualified(first, fitting.clone(), Span { most: Span::UNBOUNDED, ..total }));
+            }
             if total.most != Span::UNBOUNDED {
                 let only = Object::Nested(vec![(sh("node"), fitting), (sh("not"), self.any_value(shape, &outside))]);
                 properties.push(self.qualified(first, only, Span { least: 0, ..total }));

@@ -43,7 +43,8 @@ fn shex_verdicts(schema: &str, data: &str) -> Vec<bool> {
     let fixture = Fixture::default();
     let compiled = fixture.compiled(schema);
     compiled.require_sound().unwrap();
-    let (schema, mut graph) = (compiled.schema, fixture.graph_over(compiled.terms, compiled.origins, data));
+    let schema = compiled.schema;
+    let mut graph = fixture.graph_over(compiled.terms, compiled.origins, data);
     let map = ShapeMap::inline("map", &NODES.map(|node| format!(":{node}@:S")).join(","));
     let selection =
         Selection { map: Some(&map), node: None, label: None, node_scope: &schema.scope, shape_scope: &schema.scope };
@@ -60,12 +61,19 @@ fn graphs() -> impl Strategy<Value = Vec<String>> {
     prop::collection::vec(graph, 4)
 }
 
+/// One schema in both languages.
+struct SchemaPair {
+    shacl: String,
+    shex: String,
+}
+
 /// `convert` gives the SHACL and the ShEx to compare, or nothing if there is a loss.
-fn verdicts_agree(shape: impl Strategy<Value = String>, convert: impl Fn(&str) -> Option<[String; 2]>) {
-    let (config, compared) = (seeded(300), AtomicUsize::new(0));
+fn verdicts_agree(shape: impl Strategy<Value = String>, convert: impl Fn(&str) -> Option<SchemaPair>) {
+    let config = seeded(300);
+    let compared = AtomicUsize::new(0);
     let enough = config.cases as usize / 3;
     let outcome = TestRunner::new(config).run(&(shape, graphs()), |(shape, graphs)| {
-        let Some([shacl, shex]) = convert(&shape) else { return Ok(()) };
+        let Some(SchemaPair { shacl, shex }) = convert(&shape) else { return Ok(()) };
         compared.fetch_add(1, Ordering::Relaxed);
         for data in graphs {
             prop_assert_eq!(
@@ -88,11 +96,12 @@ fn shacl_to_shex_keeps_verdicts() {
     verdicts_agree(shacl_shape(), |shape| {
         let text = format!(":S a sh:NodeShape ; {shape} . {SHACL_T}");
         let fixture = Fixture::default();
-        let (graph, mut printed) = (fixture.graph(&text), Vec::new());
+        let graph = fixture.graph(&text);
+        let mut printed = Vec::new();
         let shapes = fixture.shapes(&graph);
         let converted = shacl_to_shex(&graph, &shapes, &shapes.scope);
         converted.document.write(&mut printed, ShexSyntax::Compact, false).unwrap();
-        converted.losses.is_empty().then(|| [text, String::from_utf8(printed).unwrap()])
+        converted.losses.is_empty().then(|| SchemaPair { shacl: text, shex: String::from_utf8(printed).unwrap() })
     });
 }
 
@@ -100,10 +109,11 @@ fn shacl_to_shex_keeps_verdicts() {
 fn shex_to_shacl_keeps_verdicts() {
     verdicts_agree(shex_shape(), |shape| {
         let text = format!(":S {shape} {SHEX_T}");
-        let (compiled, mut printed) = (Fixture::default().compiled(&text), Vec::new());
+        let compiled = Fixture::default().compiled(&text);
+        let mut printed = Vec::new();
         compiled.require_sound().ok()?;
         let (graph, losses) = shex_to_shacl(&compiled, 0);
         write_graph(&mut printed, &graph, Syntax::Turtle).unwrap();
-        losses.is_empty().then(|| [String::from_utf8(printed).unwrap(), text])
+        losses.is_empty().then(|| SchemaPair { shacl: String::from_utf8(printed).unwrap(), shex: text })
     });
 }

@@ -1,3 +1,5 @@
+//! Builds a class diagram from SHACL shapes.
+
 use hashbrown::HashMap;
 
 use super::model::{Diagram, multiplicity};
@@ -6,9 +8,9 @@ use crate::rdf::{Graph, Names, TermCheck, TermId};
 use crate::shacl::model::{Check, Shape, Shapes, TargetKind, ValueCheck};
 
 /// How far unnamed shapes inside a property are looked into.
-const DEEPEST: usize = 4;
+const DEEPEST_NESTING: usize = 4;
 
-struct Drawer<'a> {
+struct ShaclDiagramBuilder<'a> {
     diagram: Diagram,
     shapes: &'a Shapes,
     names: Names<'a>,
@@ -16,34 +18,42 @@ struct Drawer<'a> {
     shape_of_class: HashMap<TermId, &'a Shape>,
 }
 
+/// What a diagram shows of a shape's values.
+#[derive(Default)]
+struct ValueSummary {
+    /// The words for an attribute, such as a datatype.
+    words: Vec<String>,
+    /// The names of the classes to link to.
+    classes: Vec<String>,
+}
+
 impl Diagram {
     pub fn of_shacl(graph: &Graph, shapes: &Shapes) -> Self {
-        let classes = |shape| Shape::targets_of(shape).map(move |class| (class, shape));
+        let classes = |shape| Shape::target_classes(shape).map(move |class| (class, shape));
         let shape_of_class = shapes.all.iter().rev().flat_map(classes).collect();
-        let mut drawer = Drawer {
+        let mut builder = ShaclDiagramBuilder {
             diagram: Self::default(),
             shapes,
             names: Names { graph, prefixes: &shapes.scope.prefixes },
             shape_of_class,
         };
-        for shape in shapes
-            .all
-            .iter()
-            .filter(|shape| !shape.targets.is_empty() || shape.path.is_none() && graph.terms.iri(shape.node).is_some())
-        {
-            drawer.draw(shape, &drawer.name(shape), 0);
+        for shape in &shapes.all {
+            let is_named_node_shape = shape.path.is_none() && graph.terms.iri(shape.node).is_some();
+            if is_named_node_shape || !shape.targets.is_empty() {
+                builder.fill_class(shape, &builder.name(shape), 0);
+            }
         }
-        drawer.diagram
+        builder.diagram
     }
 }
 
 impl Shape {
-    fn targets_of(&self) -> impl Iterator<Item = TermId> {
+    fn target_classes(&self) -> impl Iterator<Item = TermId> {
         self.targets.iter().filter_map(|target| if let TargetKind::Class(class) = target { Some(*class) } else { None })
     }
 }
 
-impl Drawer<'_> {
+impl ShaclDiagramBuilder<'_> {
     fn name(&self, shape: &Shape) -> String {
         self.names.graph.terms.iri(shape.node).map_or_else(
             || format!("unnamed {}", self.shapes.ids[&shape.node]),
@@ -51,67 +61,72 @@ impl Drawer<'_> {
         )
     }
 
-    fn draw(&mut self, shape: &Shape, name: &str, depth: usize) {
-        let class = self.diagram.class(name);
+    fn fill_class(&mut self, shape: &Shape, name: &str, depth: usize) {
+        let class = self.diagram.ensure_class(name);
         if shape.path.is_some() {
-            return self.property(class, shape, depth);
+            return self.add_property(class, shape, depth);
         }
-        let (mut words, mut parents) = (Vec::new(), Vec::new());
-        self.value(shape, name, depth, &mut words, &mut parents);
-        parents.iter().filter(|parent| *parent != name).for_each(|parent| self.diagram.link(class, parent, None));
-        self.diagram.classes[class].attributes.extend((!words.is_empty()).then(|| words.join(" ")));
+        let mut values = ValueSummary::default();
+        self.summarize_values(shape, name, depth, &mut values);
+        for parent in values.classes.iter().filter(|parent| *parent != name) {
+            self.diagram.add_link(class, parent, None);
+        }
+        if !values.words.is_empty() {
+            self.diagram.classes[class].attributes.push(values.words.join(" "));
+        }
         for constraint in &shape.constraints {
             match &constraint.check {
-                Check::Closed(_) => self.diagram.classes[class].traits.push("closed"),
-                Check::Each(ValueCheck::Property(id)) => self.property(class, self.shapes.get(*id), depth),
+                Check::Closed(_) => self.diagram.classes[class].stereotypes.push("closed"),
+                Check::Each(ValueCheck::Property(id)) => self.add_property(class, self.shapes.get(*id), depth),
                 _ => {}
             }
         }
     }
 
-    fn property(&mut self, class: usize, shape: &Shape, depth: usize) {
+    fn add_property(&mut self, class: usize, shape: &Shape, depth: usize) {
         let Some(name) = shape.path.as_ref().map(|path| self.names.path(path)) else { return };
-        let (mut least, mut most, mut words, mut targets) = (0, None, Vec::new(), Vec::new());
+        let mut least = 0;
+        let mut most = None;
+        let mut values = ValueSummary::default();
         for constraint in &shape.constraints {
             match constraint.check {
                 Check::MinCount(count) => least = count as u64,
                 Check::MaxCount(count) => most = Some(count as u64),
-                Check::HasValue(value) => (least, words) = (least.max(1), vec![self.names.of(value)]),
+                Check::HasValue(value) => {
+                    least = least.max(1);
+                    values.words = vec![self.names.of(value)];
+                }
                 _ => {}
             }
         }
-        self.value(shape, &format!("{} {name}", self.diagram.classes.keys()[class]), depth, &mut words, &mut targets);
-        targets.dedup();
-        self.diagram.property(class, &name, &words.join(" "), &targets, &multiplicity(least, most));
+        let context = format!("{} {name}", self.diagram.classes.keys()[class]);
+        self.summarize_values(shape, &context, depth, &mut values);
+        values.classes.dedup();
+        self.diagram.add_property(class, &name, &values.words.join(" "), &values.classes, &multiplicity(least, most));
     }
 
-    /// Gathers what the shape's values are: words for an attribute, and classes to link to.
-    fn value(
-        &mut self,
-        shape: &Shape,
-        context: &str,
-        depth: usize,
-        words: &mut Vec<String>,
-        targets: &mut Vec<String>,
-    ) {
+    /// Adds what the shape says of its values to `values`. An unnamed shape with properties becomes a class of its
+    /// own, which is named `context`.
+    fn summarize_values(&mut self, shape: &Shape, context: &str, depth: usize, values: &mut ValueSummary) {
         for constraint in &shape.constraints {
             let inner = match &constraint.check {
                 Check::Each(ValueCheck::Term(check)) => {
-                    words.extend(match check {
-                        TermCheck::Datatype(datatype) => Some(self.names.of(*datatype)),
-                        TermCheck::NodeKind(kind) => Some(kind.name().to_owned()),
-                        TermCheck::In(set) => Some(
-                            set.members.iter().map(|member| self.names.of(*member)).collect::<Vec<_>>().join(" | "),
-                        ),
-                        _ => None,
-                    });
+                    match check {
+                        TermCheck::Datatype(datatype) => values.words.push(self.names.of(*datatype)),
+                        TermCheck::NodeKind(kind) => values.words.push(kind.name().to_owned()),
+                        TermCheck::In(set) => {
+                            let members: Vec<_> = set.members.iter().map(|member| self.names.of(*member)).collect();
+                            values.words.push(members.join(" | "));
+                        }
+                        _ => {}
+                    }
                     continue;
                 }
                 Check::Each(ValueCheck::Class(index)) => {
                     let class = self.shapes.classes[*index];
                     match self.shape_of_class.get(&class) {
-                        Some(shape) => targets.push(self.name(shape)),
-                        None => words.push(self.names.of(class)),
+                        Some(shape) => values.classes.push(self.name(shape)),
+                        None => values.words.push(self.names.of(class)),
                     }
                     continue;
                 }
@@ -120,19 +135,19 @@ impl Drawer<'_> {
                 Check::Qualified { shape, .. } => std::slice::from_ref(shape),
                 _ => continue,
             };
-            for inner in inner.iter().map(|id| self.shapes.get(*id)).filter(|_| depth < DEEPEST) {
+            for inner in inner.iter().map(|id| self.shapes.get(*id)).filter(|_| depth < DEEPEST_NESTING) {
                 let has_properties = inner.path.is_some()
                     || inner
                         .constraints
                         .iter()
                         .any(|constraint| matches!(constraint.check, Check::Each(ValueCheck::Property(_))));
                 if self.names.graph.terms.iri(inner.node).is_some() {
-                    targets.push(self.name(inner));
+                    values.classes.push(self.name(inner));
                 } else if has_properties {
-                    self.draw(inner, context, depth + 1);
-                    targets.push(context.to_owned());
+                    self.fill_class(inner, context, depth + 1);
+                    values.classes.push(context.to_owned());
                 } else {
-                    self.value(inner, context, depth + 1, words, targets);
+                    self.summarize_values(inner, context, depth + 1, values);
                 }
             }
         }

@@ -1,30 +1,34 @@
-//! Class diagrams: one model, filled from SHACL (and so DCTAP) or ShEx, drawn for Mermaid or Graphviz.
+//! A class diagram, apart from the schema language that it shows and the notation that it is written in.
 
 use indexmap::IndexMap;
 
 use crate::input::shortened;
 
-/// Classes go by their names.
+/// A class diagram of a schema, with a class for each shape.
 #[derive(Default)]
 pub(crate) struct Diagram {
+    /// The classes by name. Links refer to them by index.
     pub(super) classes: IndexMap<String, Class>,
     pub(super) links: Vec<Link>,
 }
 
+/// One box of the diagram.
 #[derive(Default)]
 pub(super) struct Class {
     /// Such as "abstract" and "closed".
-    pub traits: Vec<&'static str>,
+    pub stereotypes: Vec<&'static str>,
     pub attributes: Vec<String>,
 }
 
+/// An arrow between two classes.
 pub(super) struct Link {
     pub from: usize,
     pub to: usize,
-    /// `None` is inheritance.
+    /// The property and its multiplicity. A link without a label is inheritance.
     pub label: Option<String>,
 }
 
+/// A cardinality in UML's notation, such as `[1]` or `[0..*]`.
 pub(super) fn multiplicity(least: u64, most: Option<u64>) -> String {
     match most {
         Some(most) if most == least => format!("[{least}]"),
@@ -33,26 +37,28 @@ pub(super) fn multiplicity(least: u64, most: Option<u64>) -> String {
 }
 
 impl Diagram {
-    pub(super) fn class(&mut self, name: &str) -> usize {
+    /// The index of the class with this name, which is added if it is new.
+    pub(super) fn ensure_class(&mut self, name: &str) -> usize {
         let entry = self.classes.entry(name.to_owned());
         let index = entry.index();
         entry.or_default();
         index
     }
 
-    pub(super) fn link(&mut self, from: usize, to: &str, label: Option<String>) {
-        let to = self.class(to);
+    pub(super) fn add_link(&mut self, from: usize, to: &str, label: Option<String>) {
+        let to = self.ensure_class(to);
         self.links.push(Link { from, to, label });
     }
 
-    /// A link to each of `targets`; with none, an attribute.
-    pub(super) fn property(&mut self, class: usize, name: &str, value: &str, targets: &[String], count: &str) {
-        targets.iter().for_each(|target| self.link(class, target, Some(format!("{name} {count}"))));
+    /// Adds a link to each of `targets`, or an attribute if there are none.
+    pub(super) fn add_property(&mut self, class: usize, name: &str, value: &str, targets: &[String], count: &str) {
+        for target in targets {
+            self.add_link(class, target, Some(format!("{name} {count}")));
+        }
         if targets.is_empty() {
-            let words = [name, &shortened(value, 50), count].map(str::to_owned);
-            self.classes[class]
-                .attributes
-                .push(words.into_iter().filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "));
+            let value = shortened(value, 50);
+            let words: Vec<&str> = [name, &value, count].into_iter().filter(|word| !word.is_empty()).collect();
+            self.classes[class].attributes.push(words.join(" "));
         }
     }
 }

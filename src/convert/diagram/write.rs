@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::model::{Diagram, Link};
 use crate::input::{markup_text, printable};
 
+/// The languages that a diagram can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Notation {
     Mermaid,
@@ -20,8 +21,8 @@ impl Diagram {
         writeln!(out, "classDiagram")?;
         for (index, (name, class)) in self.classes.iter().enumerate() {
             writeln!(out, "  class S{index}[\"{}\"]", mermaid_text(name, ":"))?;
-            if !class.traits.is_empty() {
-                writeln!(out, "  <<{}>> S{index}", class.traits.join("_"))?;
+            if !class.stereotypes.is_empty() {
+                writeln!(out, "  <<{}>> S{index}", class.stereotypes.join("_"))?;
             }
             if !class.attributes.is_empty() {
                 let lines: String = class
@@ -32,35 +33,42 @@ impl Diagram {
                 writeln!(out, "  class S{index} {{\n{lines}  }}")?;
             }
         }
-        self.links.iter().try_for_each(|Link { from, to, label }| match label {
-            Some(label) => writeln!(out, "  S{from} --> S{to} : {}", mermaid_text(label, "[]")),
-            None => writeln!(out, "  S{to} <|-- S{from}"),
-        })
+        for Link { from, to, label } in &self.links {
+            match label {
+                Some(label) => writeln!(out, "  S{from} --> S{to} : {}", mermaid_text(label, "[]"))?,
+                None => writeln!(out, "  S{to} <|-- S{from}")?,
+            }
+        }
+        Ok(())
     }
 
     fn write_dot(&self, out: &mut dyn Write) -> io::Result<()> {
-        let text = dot_text;
         writeln!(
             out,
             "digraph shapes {{\n  node [shape=plain, fontname=Helvetica];\n  edge [fontname=Helvetica, fontsize=11];"
         )?;
         for (index, (name, class)) in self.classes.iter().enumerate() {
-            let traits: String = class.traits.iter().map(|name| format!("«{name}»<br/>")).collect();
-            let attributes: String =
-                class.attributes.iter().map(|attribute| format!("{}<br align=\"left\"/>", text(attribute))).collect();
+            let stereotypes: String = class.stereotypes.iter().map(|name| format!("«{name}»<br/>")).collect();
+            let attributes: String = class
+                .attributes
+                .iter()
+                .map(|attribute| format!("{}<br align=\"left\"/>", dot_text(attribute)))
+                .collect();
             let rows = format!(
-                "<tr><td bgcolor=\"#e8eefc\">{traits}<b>{}</b></td></tr><tr><td>{attributes}</td></tr>",
-                text(name)
+                "<tr><td bgcolor=\"#e8eefc\">{stereotypes}<b>{}</b></td></tr><tr><td>{attributes}</td></tr>",
+                dot_text(name)
             );
             writeln!(
                 out,
                 "  S{index} [label=<<table border=\"0\" cellborder=\"1\" cellspacing=\"0\" cellpadding=\"5\">{rows}</table>>];"
             )?;
         }
-        self.links.iter().try_for_each(|Link { from, to, label }| match label {
-            Some(label) => writeln!(out, "  S{from} -> S{to} [arrowhead=vee, label=< {}>];", text(label)),
-            None => writeln!(out, "  S{from} -> S{to} [arrowhead=empty];"),
-        })?;
+        for Link { from, to, label } in &self.links {
+            match label {
+                Some(label) => writeln!(out, "  S{from} -> S{to} [arrowhead=vee, label=< {}>];", dot_text(label))?,
+                None => writeln!(out, "  S{from} -> S{to} [arrowhead=empty];")?,
+            }
+        }
         writeln!(out, "}}")
     }
 }
@@ -71,7 +79,7 @@ pub(crate) fn mermaid_text(text: &str, kept: &str) -> String {
     printable(text).chars().map(|c| if is_plain(c) { c.to_string() } else { format!("#{};", u32::from(c)) }).collect()
 }
 
-/// For a label in angle brackets.
+/// Escapes text for an HTML-like label of Graphviz, which stands in angle brackets.
 pub(crate) fn dot_text(text: &str) -> String {
     markup_text(&printable(text)).replace('\\', "&#92;")
 }

@@ -4,13 +4,13 @@ use oxrdf::vocab::{rdf, rdfs};
 use shex_ast::{ShapeDecl, ShapeExpr};
 
 use super::converter::Converter;
-use super::expressions::{ANY_COUNT, constraint, shape_of};
+use super::expressions::{ANY_COUNT, shape_of, triple_constraint};
 use crate::rdf::{Names, Position, TermId, local_name};
 use crate::shacl::model::TargetKind;
 use crate::shex::tree;
 
 impl Converter<'_> {
-    /// What tells the labels of one class's helper shapes from another's.
+    /// Registers the class, and returns the suffix that tells the labels of its helper shapes from another class's.
     pub(super) fn class_suffix(&mut self, class: TermId) -> String {
         let (index, _) = self.classes.insert_full(class);
         let local = local_name(self.graph.terms.text(class));
@@ -23,17 +23,23 @@ impl Converter<'_> {
         let mut declarations = Vec::new();
         for class in self.classes.clone() {
             let suffix = self.class_suffix(class);
-            let (itself, outside) =
-                (self.value_set(&[class], Position::UNKNOWN), tree::label(&format!("_:outside{suffix}")));
+            let itself = self.value_set(&[class], Position::UNKNOWN);
+            let outside = tree::label(&format!("_:outside{suffix}"));
             let all_outside = |predicate| {
                 shape_of(
-                    vec![constraint(predicate, false, Some(ShapeExpr::Ref(outside.clone())), &ANY_COUNT, Vec::new())],
+                    vec![triple_constraint(
+                        predicate,
+                        false,
+                        Some(ShapeExpr::Ref(outside.clone())),
+                        &ANY_COUNT,
+                        Vec::new(),
+                    )],
                     &[],
                     false,
                 )
             };
             let direct = shape_of(
-                vec![constraint(rdf::TYPE.as_str(), false, Some(itself.clone()), &(1..=1), Vec::new())],
+                vec![triple_constraint(rdf::TYPE.as_str(), false, Some(itself.clone()), &(1..=1), Vec::new())],
                 &[rdf::TYPE.as_str()],
                 false,
             );
@@ -48,8 +54,10 @@ impl Converter<'_> {
         declarations
     }
 
+    /// The targets of all shapes as a shape map. A class target also gets a query for the instances of its subclasses.
     pub(super) fn shape_map(&mut self) -> String {
-        let (mut entries, names) = (Vec::new(), Names { graph: self.graph, prefixes: &Default::default() });
+        let mut entries = Vec::new();
+        let names = Names { graph: self.graph, prefixes: &Default::default() };
         for (id, shape) in self.shapes.targeted().map(|id| (id, self.shapes.get(id))) {
             let label = self.label(id);
             let label = if label.starts_with("_:") { label } else { format!("<{label}>") };

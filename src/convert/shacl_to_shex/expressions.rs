@@ -8,7 +8,7 @@ use crate::shex::tree::{self, Member, Trimmings, UNBOUNDED};
 
 pub(super) const ANY_COUNT: RangeInclusive<usize> = 0..=usize::MAX;
 
-pub(super) fn constraint(
+pub(super) fn triple_constraint(
     predicate: &str,
     is_inverse: bool,
     value: Option<ShapeExpr>,
@@ -21,6 +21,7 @@ pub(super) fn constraint(
         .on(tree::triple_constraint(predicate, is_inverse, value))
 }
 
+/// A shape with all of `members`, and with the predicates in `extra` as its EXTRA.
 pub(super) fn shape_of(mut members: Vec<TripleExpr>, extra: &[&str], is_closed: bool) -> ShapeExpr {
     let expression = if members.len() > 1 { Some(tree::group(false, members)) } else { members.pop() };
     ShapeExpr::Shape(shex_ast::Shape {
@@ -31,15 +32,17 @@ pub(super) fn shape_of(mut members: Vec<TripleExpr>, extra: &[&str], is_closed: 
     })
 }
 
+/// The AND of `conjuncts`, or `None` if there are none.
 pub(super) fn conjunction(conjuncts: Vec<ShapeExpr>) -> Option<ShapeExpr> {
     tree::non_empty(conjuncts).map(tree::all_of)
 }
 
+/// The empty shape, which every node satisfies.
 pub(super) fn anything() -> ShapeExpr {
     shape_of(Vec::new(), &[], false)
 }
 
-pub(super) fn one_of(members: impl IntoIterator<Item = Member>) -> ShapeExpr {
+pub(super) fn value_set_of(members: impl IntoIterator<Item = Member>) -> ShapeExpr {
     ShapeExpr::NodeConstraint(NodeConstraint::new().with_values(members.into_iter().map(Member::into_tree).collect()))
 }
 

@@ -1,4 +1,9 @@
-//! SHACL to ShEx, with the same verdict for every node and named shape unless a loss is reported.
+//! Converts SHACL to ShEx, with the same verdict for every node and named shape unless a loss is reported.
+//!
+//! Named and targeted shapes get a declaration. Converting one may refer to further shapes, which join the queue of
+//! declarations; an unnamed shape that is used once is written in place. SHACL checks each constraint on its own,
+//! while ShEx shares the triples out among its triple constraints. So all that a shape says of one predicate is
+//! gathered into one triple constraint, and what does not fit there becomes a further shape, joined with AND.
 
 mod classes;
 mod converter;
@@ -6,17 +11,16 @@ mod expressions;
 mod shapes;
 mod values;
 
-use indexmap::IndexSet;
 use shex_ast::ShapeDecl;
 
 use self::converter::Converter;
-use super::losses::Losses;
 use crate::input::{Location, Skipped};
 use crate::rdf::vocab::sh;
 use crate::rdf::{Graph, Position, Scope};
 use crate::shacl::model::Shapes;
 use crate::shex::{self, Document, Lined, tree};
 
+/// The ShEx schema for a shapes graph, with what it could not carry over.
 pub(crate) struct Converted {
     pub document: Document,
     /// The targets, as a shape map.
@@ -25,33 +29,8 @@ pub(crate) struct Converted {
 }
 
 pub(crate) fn shacl_to_shex(graph: &Graph, shapes: &Shapes, scope: &Scope) -> Converted {
-    let mut references = vec![0; shapes.all.len()];
-    shapes
-        .all
-        .iter()
-        .flat_map(|shape| shape.dependencies().references)
-        .for_each(|reference| references[reference.shape as usize] += 1);
-    let mut converter = Converter {
-        graph,
-        shapes,
-        references,
-        declared: IndexSet::new(),
-        classes: IndexSet::new(),
-        losses: Losses::default(),
-        depth: 0,
-    };
-    for (id, shape) in (0..).zip(&shapes.all) {
-        let is_named = graph.terms.iri(shape.node).is_some();
-        if is_named && (shape.path.is_none() || converter.references[id as usize] == 0) || !shape.targets.is_empty() {
-            converter.declared.insert(id);
-        }
-        for flaw in &shape.flaws {
-            converter.losses.note(flaw.edge.position, flaw.cause.message.clone());
-        }
-        for target in &shape.query_targets {
-            converter.losses.note(target.position, "a SPARQL target");
-        }
-    }
+    let mut converter = Converter::new(graph, shapes);
+    converter.declare_roots();
     let mut document = Document::new(Location::Stdin, Scope { base: None, prefixes: scope.prefixes.clone() });
     while let Some(id) = converter.declared.get_index(document.shapes.len()).copied() {
         let declaration = ShapeDecl::new(tree::label(&converter.label(id)), converter.definition(id), false);

@@ -1,4 +1,4 @@
-//! SHACL to ShEx, with the same verdict for every node and named shape unless a loss is reported.
+//! Converts the constraints of one SHACL shape into a ShEx shape expression.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use oxrdf::vocab::rdfs;
 use shex_ast::{Annotation, ShapeExpr};
 
 use super::converter::Converter;
-use super::expressions::{ANY_COUNT, anything, conjunction, constraint, one_of, shape_of};
+use super::expressions::{ANY_COUNT, anything, conjunction, shape_of, triple_constraint, value_set_of};
 use crate::fixpoint::ShapeId;
 use crate::rdf::vocab::sh;
 use crate::rdf::{Path, TermId};
@@ -19,30 +19,42 @@ use crate::shex::tree;
 const DEEPEST_INLINE: usize = 20;
 
 /// A predicate, and whether it is followed backwards.
-type Arc = (TermId, bool);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct DirectedPredicate {
+    predicate: TermId,
+    is_inverse: bool,
+}
+
+impl DirectedPredicate {
+    fn forward(predicate: TermId) -> Self {
+        Self { predicate, is_inverse: false }
+    }
+}
 
 /// All that a shape's properties ask of one arc.
-struct Slot {
+struct ArcConstraints {
     count: RangeInclusive<usize>,
-    each: Vec<ShapeExpr>,
-    /// So many of the values have to be of this kind.
-    some: Vec<(ShapeExpr, RangeInclusive<usize>)>,
+    /// Every value must satisfy all of these.
+    every_value: Vec<ShapeExpr>,
+    /// For each expression, the number of values that satisfy it must lie in the range.
+    qualified: Vec<(ShapeExpr, RangeInclusive<usize>)>,
     annotations: Vec<Annotation>,
 }
 
+/// The parts of a shape expression, gathered while a shape's constraints are read.
 #[derive(Default)]
-struct Body {
-    slots: IndexMap<Arc, Slot>,
+struct ShapeBody {
+    arcs: IndexMap<DirectedPredicate, ArcConstraints>,
     conjuncts: Vec<ShapeExpr>,
     is_closed: bool,
 }
 
-impl Body {
-    fn slot(&mut self, arc: Arc) -> &mut Slot {
-        self.slots.entry(arc).or_insert_with(|| Slot {
+impl ShapeBody {
+    fn on_arc(&mut self, arc: DirectedPredicate) -> &mut ArcConstraints {
+        self.arcs.entry(arc).or_insert_with(|| ArcConstraints {
             count: ANY_COUNT,
-            each: Vec::new(),
-            some: Vec::new(),
+            every_value: Vec::new(),
+            qualified: Vec::new(),
             annotations: Vec::new(),
         })
     }
@@ -59,19 +71,21 @@ impl Converter<'_> {
         }
     }
 
+    /// The expression that the shape stands for.
     pub(super) fn definition(&mut self, id: ShapeId) -> ShapeExpr {
-        let (shape, mut body) = (self.shapes.get(id), Body::default());
+        let shape = self.shapes.get(id);
+        let mut body = ShapeBody::default();
         self.depth += 1;
         match &shape.path {
-            Some(path) => self.property(shape, path, &mut body),
+            Some(path) => self.add_property_shape(shape, path, &mut body),
             None => {
                 self.note_severity(shape);
-                self.node(&shape.constraints, &mut body);
+                self.add_node_constraints(&shape.constraints, &mut body);
                 for constraint in &shape.constraints {
                     match &constraint.check {
                         Check::HasValue(value) => body.conjuncts.push(self.value_set(&[*value], constraint.position)),
                         Check::Each(_) | Check::Closed(_) => {}
-                        _ => self.lose(constraint, ""),
+                        _ => self.note_loss(constraint, ""),
                     }
                 }
             }
@@ -87,16 +101,16 @@ impl Converter<'_> {
     }
 
     /// Adds what `constraints` ask of each value node by itself.
-    fn node(&mut self, constraints: &[Constraint], body: &mut Body) {
+    fn add_node_constraints(&mut self, constraints: &[Constraint], body: &mut ShapeBody) {
         let mut term_checks = Vec::new();
         for constraint in constraints {
             match &constraint.check {
                 Check::Closed(allowed) => {
                     body.is_closed = true;
-                    allowed
-                        .iter()
-                        .filter(|predicate| self.graph.terms.iri(**predicate).is_some())
-                        .for_each(|predicate| _ = body.slot((*predicate, false)));
+                    for predicate in allowed.iter().filter(|predicate| self.graph.terms.iri(**predicate).is_some()) {
+                        // A closed shape allows only the predicates that it mentions.
+                        body.on_arc(DirectedPredicate::forward(*predicate));
+                    }
                 }
                 Check::Each(ValueCheck::Term(check)) => term_checks.push((check, constraint)),
                 Check::Each(ValueCheck::Property(id)) => match &self.shapes.get(*id).path {
@@ -104,7 +118,7 @@ impl Converter<'_> {
                         if self.depth <= DEEPEST_INLINE && (self.depth == 1 || self.references[*id as usize] == 1) =>
                     {
                         self.depth += 1;
-                        self.property(self.shapes.get(*id), path, body);
+                        self.add_property_shape(self.shapes.get(*id), path, body);
                         self.depth -= 1;
                     }
                     _ => body.conjuncts.push(self.reference(*id)),
@@ -116,9 +130,11 @@ impl Converter<'_> {
         body.conjuncts.splice(0..0, self.node_constraints(&term_checks));
     }
 
+    /// Converts a check that refers to a class or to other shapes.
     fn logical(&mut self, check: &ValueCheck) -> ShapeExpr {
         let ids = check.shapes();
-        let alternatives = |options: Vec<ShapeExpr>| tree::non_empty(options).map_or_else(|| one_of([]), tree::any_of);
+        let alternatives =
+            |options: Vec<ShapeExpr>| tree::non_empty(options).map_or_else(|| value_set_of([]), tree::any_of);
         match check {
             ValueCheck::Class(index) => {
                 ShapeExpr::Ref(tree::label(&format!("_:instance{}", self.class_suffix(self.shapes.classes[*index]))))
@@ -141,24 +157,50 @@ impl Converter<'_> {
         }
     }
 
-    fn property(&mut self, shape: &Shape, path: &Path, body: &mut Body) {
+    fn add_property_shape(&mut self, shape: &Shape, path: &Path, body: &mut ShapeBody) {
         self.note_severity(shape);
-        let mut of_values = Body::default();
-        self.node(&shape.constraints, &mut of_values);
-        let each = self.conjuncts(of_values);
+        let mut of_values = ShapeBody::default();
+        self.add_node_constraints(&shape.constraints, &mut of_values);
+        let every_value = self.conjuncts(of_values);
         let others = shape
             .constraints
             .iter()
             .filter(|constraint| !matches!(constraint.check, Check::Each(_) | Check::Closed(_)));
         let Some(arc) = single_arc(path, false) else {
-            others.for_each(|constraint| self.lose(constraint, " on a path of several steps"));
-            match conjunction(each).map(|value| self.for_all(path, false, value)) {
-                Some(None) => self.losses.note(shape.position, "a path that repeats a step"),
-                converted => body.conjuncts.extend(converted.flatten()),
+            for constraint in others {
+                self.note_loss(constraint, " on a path of several steps");
+            }
+            if let Some(value) = conjunction(every_value) {
+                match self.for_all(path, false, value) {
+                    Some(converted) => body.conjuncts.push(converted),
+                    None => self.losses.note(shape.position, "a path that repeats a step"),
+                }
             }
             return;
         };
-        body.slot(arc).each.extend(each);
+        body.on_arc(arc).every_value.extend(every_value);
+        body.on_arc(arc).annotations.extend(self.annotations(shape));
+        for constraint in others {
+            let on_arc = body.on_arc(arc);
+            match &constraint.check {
+                Check::MinCount(least) => on_arc.count = *least.max(on_arc.count.start())..=*on_arc.count.end(),
+                Check::MaxCount(most) => on_arc.count = *on_arc.count.start()..=*most.min(on_arc.count.end()),
+                Check::HasValue(value) => {
+                    on_arc.qualified.push((self.value_set(&[*value], constraint.position), 1..=1))
+                }
+                Check::Qualified { shape, siblings, count } => {
+                    let mut conjuncts = vec![self.expression(*shape)];
+                    conjuncts.extend(siblings.iter().map(|sibling| tree::negated(self.reference(*sibling))));
+                    on_arc.qualified.push((tree::all_of(conjuncts), count.clone()));
+                }
+                _ => self.note_loss(constraint, ""),
+            }
+        }
+    }
+
+    /// The name, description and message of a property shape, as annotations.
+    fn annotations(&self, shape: &Shape) -> Vec<Annotation> {
+        let mut annotations = Vec::new();
         for (property, name) in [
             (sh::NAME, rdfs::LABEL.as_str()),
             (sh::DESCRIPTION, rdfs::COMMENT.as_str()),
@@ -170,29 +212,23 @@ impl Converter<'_> {
                 .iter()
                 .map(|edge| self.graph.terms.term(edge.node))
                 .filter(Term::is_literal);
-            body.slot(arc).annotations.extend(texts.map(|text| Annotation::new(tree::iri(name), tree::object(&text))));
+            annotations.extend(texts.map(|text| Annotation::new(tree::iri(name), tree::object(&text))));
         }
-        for constraint in others {
-            let slot = body.slot(arc);
-            match &constraint.check {
-                Check::MinCount(least) => slot.count = *least.max(slot.count.start())..=*slot.count.end(),
-                Check::MaxCount(most) => slot.count = *slot.count.start()..=*most.min(slot.count.end()),
-                Check::HasValue(value) => slot.some.push((self.value_set(&[*value], constraint.position), 1..=1)),
-                Check::Qualified { shape, siblings, count } => {
-                    let mut conjuncts = vec![self.expression(*shape)];
-                    conjuncts.extend(siblings.iter().map(|sibling| tree::negated(self.reference(*sibling))));
-                    slot.some.push((tree::all_of(conjuncts), count.clone()));
-                }
-                _ => self.lose(constraint, ""),
-            }
-        }
+        annotations
     }
 
-    /// "Every node at the end of the path is a `value`."
+    /// The shape of nodes from which `path` leads only to nodes that satisfy `value`, or `None` if the path repeats a
+    /// step.
     fn for_all(&self, path: &Path, backwards: bool, value: ShapeExpr) -> Option<ShapeExpr> {
         Some(match path {
             Path::Predicate(predicate) => shape_of(
-                vec![constraint(self.graph.terms.text(*predicate), backwards, Some(value), &ANY_COUNT, Vec::new())],
+                vec![triple_constraint(
+                    self.graph.terms.text(*predicate),
+                    backwards,
+                    Some(value),
+                    &ANY_COUNT,
+                    Vec::new(),
+                )],
                 &[],
                 false,
             ),
@@ -209,47 +245,63 @@ impl Converter<'_> {
         })
     }
 
-    fn conjuncts(&self, Body { slots, mut conjuncts, is_closed }: Body) -> Vec<ShapeExpr> {
-        let (mut members, mut extra, mut apart) = (Vec::new(), Vec::new(), Vec::new());
-        let both_ways: Vec<TermId> = slots
+    /// Turns a body into the operands of an AND: one shape with a triple constraint for each arc, and a separate shape
+    /// for each qualified count that does not fit into it.
+    fn conjuncts(&self, ShapeBody { arcs, mut conjuncts, is_closed }: ShapeBody) -> Vec<ShapeExpr> {
+        let mut members = Vec::new();
+        let mut extra = Vec::new();
+        let mut separate_shapes = Vec::new();
+        let both_ways: Vec<TermId> = arcs
             .keys()
-            .filter(|(predicate, is_inverse)| *is_inverse && slots.contains_key(&(*predicate, false)))
-            .map(|arc| arc.0)
+            .filter(|arc| arc.is_inverse && arcs.contains_key(&DirectedPredicate::forward(arc.predicate)))
+            .map(|arc| arc.predicate)
             .collect();
-        for ((id, is_inverse), Slot { count, each, some, mut annotations }) in slots {
+        for (
+            DirectedPredicate { predicate: id, is_inverse },
+            ArcConstraints { count, every_value, qualified, mut annotations },
+        ) in arcs
+        {
             let predicate = self.graph.terms.text(id);
             // EXTRA covers both directions, and recursion may not pass through it.
-            let mut is_free = each.is_empty() && count == ANY_COUNT && !both_ways.contains(&id);
-            let mut needs_own = true;
-            for (value, wanted) in some {
+            let mut can_take_extra = every_value.is_empty() && count == ANY_COUNT && !both_ways.contains(&id);
+            let mut needs_plain_constraint = true;
+            for (value, wanted) in qualified {
                 let needs_extra = matches!(value, ShapeExpr::NodeConstraint(_)) || *wanted.end() != usize::MAX;
-                let counted = |annotations| constraint(predicate, is_inverse, Some(value), &wanted, annotations);
-                if needs_extra && std::mem::take(&mut is_free) {
+                let counted = |annotations| triple_constraint(predicate, is_inverse, Some(value), &wanted, annotations);
+                if needs_extra && can_take_extra {
+                    can_take_extra = false;
                     members.push(counted(std::mem::take(&mut annotations)));
                     extra.push(predicate);
-                    needs_own = false;
+                    needs_plain_constraint = false;
                 } else if needs_extra {
-                    apart.push(shape_of(vec![counted(Vec::new())], &[predicate], false));
+                    separate_shapes.push(shape_of(vec![counted(Vec::new())], &[predicate], false));
                 } else {
-                    apart.push(shape_of(
-                        vec![counted(Vec::new()), constraint(predicate, is_inverse, None, &ANY_COUNT, Vec::new())],
+                    separate_shapes.push(shape_of(
+                        vec![
+                            counted(Vec::new()),
+                            triple_constraint(predicate, is_inverse, None, &ANY_COUNT, Vec::new()),
+                        ],
                         &[],
                         false,
                     ));
                 }
             }
-            members
-                .extend(needs_own.then(|| constraint(predicate, is_inverse, conjunction(each), &count, annotations)));
+            if needs_plain_constraint {
+                members.push(triple_constraint(predicate, is_inverse, conjunction(every_value), &count, annotations));
+            }
         }
-        conjuncts.extend((is_closed || !members.is_empty()).then(|| shape_of(members, &extra, is_closed)));
-        conjuncts.extend(apart);
+        if is_closed || !members.is_empty() {
+            conjuncts.push(shape_of(members, &extra, is_closed));
+        }
+        conjuncts.extend(separate_shapes);
         conjuncts
     }
 }
 
-fn single_arc(path: &Path, backwards: bool) -> Option<Arc> {
+/// The predicate and direction of a path that has just one step.
+fn single_arc(path: &Path, backwards: bool) -> Option<DirectedPredicate> {
     match path {
-        Path::Predicate(predicate) => Some((*predicate, backwards)),
+        Path::Predicate(predicate) => Some(DirectedPredicate { predicate: *predicate, is_inverse: backwards }),
         Path::Inverse(path) => single_arc(path, !backwards),
         _ => None,
     }
