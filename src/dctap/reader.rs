@@ -32,7 +32,8 @@ impl Profile {
 
     /// Adds a table's shapes, and the prefixes of any sheet that lists some.
     pub fn read(&mut self, input: Input, format: Option<TableFormat>, warnings: &Warnings) -> Result<()> {
-        let (location, name) = (input.location.clone(), input.name.clone());
+        let location = input.location.clone();
+        let name = input.name.clone();
         let sheets = table::read(input, format, &self.options)?;
         if sheets.iter().any(|sheet| sheet.is_legacy_text) {
             warnings.push(
