@@ -7,17 +7,26 @@ use aho_corasick::AhoCorasick;
 use indexmap::IndexMap;
 
 use super::key::Key;
-use super::reader::Labelled;
-use super::rules::Names;
+use super::reader::LabelledBatch;
+use super::rules::StringSet;
 use crate::input::Diagnostic;
 use crate::rdf::{Kind, TermId};
 
 /// A shorter value counts only where it is all of a term.
 const SHORTEST_PART: usize = 3;
 
-/// A value may be replaced after it has been written elsewhere, so the output waits in a nameless file to the end.
+/// One use of a term in a statement.
+#[derive(Clone, Copy)]
+pub(super) struct Occurrence {
+    pub predicate: TermId,
+    pub term: TermId,
+    pub is_replaced: bool,
+}
+
+/// Collects the replaced values and the text that was written. A value may be replaced after it has been written
+/// elsewhere, so the text waits in a temporary file and is searched at the end.
 pub(super) struct Audit {
-    replaced: Names,
+    replaced: StringSet,
     written: BufWriter<File>,
 }
 
@@ -27,15 +36,21 @@ pub(super) fn failure(error: impl std::fmt::Display) -> Diagnostic {
 
 impl Audit {
     pub fn new() -> io::Result<Self> {
-        Ok(Self { replaced: Names::default(), written: BufWriter::new(tempfile::tempfile()?) })
+        Ok(Self { replaced: StringSet::default(), written: BufWriter::new(tempfile::tempfile()?) })
     }
 
-    pub fn note(&mut self, data: Labelled<'_>, places: &[(TermId, TermId, bool)], key: &Key) -> io::Result<()> {
+    /// Records what one batch replaced and what it wrote.
+    pub fn note(&mut self, data: LabelledBatch<'_>, occurrences: &[Occurrence], key: &Key) -> io::Result<()> {
         let terms = &data.batch.terms;
-        for &(predicate, id, is_replaced) in places.iter().filter(|(_, id, _)| !terms.kind(*id).is_blank()) {
+        for &Occurrence { predicate, term: id, is_replaced } in occurrences {
+            if terms.kind(id).is_blank() {
+                continue;
+            }
             let mut text = terms.text(id).to_owned();
             if is_replaced {
-                self.replaced.extend((!text.is_empty()).then(|| text.to_lowercase()));
+                if !text.is_empty() {
+                    self.replaced.insert(text.to_lowercase());
+                }
                 text.clear();
                 // Of a replaced term only the start of an IRI is left.
                 if *terms.kind(id) == Kind::Iri {
@@ -54,7 +69,8 @@ impl Audit {
     /// Each predicate in whose statements a replaced value survives, and how often.
     pub fn survivors(self) -> io::Result<IndexMap<String, usize>> {
         let finder = AhoCorasick::new(&self.replaced).map_err(io::Error::other)?;
-        let (mut file, mut survivors) = (self.written.into_inner()?, IndexMap::new());
+        let mut file = self.written.into_inner()?;
+        let mut survivors = IndexMap::new();
         file.rewind()?;
         for record in BufReader::new(file).split(0) {
             let record = String::from_utf8(record?).map_err(io::Error::other)?;
@@ -67,9 +83,8 @@ impl Audit {
             };
             if finder.find_overlapping_iter(text).any(stands_out) {
                 let is_private = self.replaced.contains(&predicate.to_lowercase());
-                *survivors
-                    .entry(if is_private { "a replaced predicate".into() } else { format!("<{predicate}>") })
-                    .or_default() += 1;
+                let name = if is_private { "a replaced predicate".into() } else { format!("<{predicate}>") };
+                *survivors.entry(name).or_default() += 1;
             }
         }
         Ok(survivors)

@@ -5,9 +5,9 @@ use std::io::Write;
 use indexmap::IndexSet;
 use oxrdf::vocab::rdf;
 
-use super::reader::{Labelled, Reading};
-use super::rules::Names;
+use super::reader::{DataReader, LabelledBatch};
 use super::rules::Rules;
+use super::rules::StringSet;
 use crate::input::{Diagnostic, Input, StreamError};
 use crate::rdf::write::{Statements, spell};
 use crate::rdf::{Dictionary, Kind, KindId, Prefixes, Syntax, TermId};
@@ -22,7 +22,7 @@ pub(super) fn rdfs_type_warning() -> Diagnostic {
 }
 
 /// The statements that give a type, with their lines in the batch. Those inside triple terms count too.
-pub(super) fn typings<'a>(data: &Labelled<'a>) -> impl Iterator<Item = ([TermId; 3], u64)> + use<'a> {
+pub(super) fn type_statements<'a>(data: &LabelledBatch<'a>) -> impl Iterator<Item = ([TermId; 3], u64)> + use<'a> {
     let terms = &data.batch.terms;
     let predicates = [rdf::TYPE.as_str(), RDFS_TYPE].map(|iri| terms.find_iri(iri));
     let statements = data.batch.triples.iter().flat_map(move |triple| {
@@ -35,52 +35,62 @@ pub(super) fn typings<'a>(data: &Labelled<'a>) -> impl Iterator<Item = ([TermId;
         .filter(move |([_, predicate, class], _)| predicates.contains(&Some(*predicate)) && terms.iri(*class).is_some())
 }
 
-pub(crate) fn write_index(reading: Reading<'_>, input: Input, out: &mut (dyn Write + Send)) -> Result<(), StreamError> {
-    let (mut has_rdfs_type, none) = (false, Prefixes::default());
-    let work = |data: Labelled<'_>, lines: &mut Statements| {
+/// Writes the type statements of the data as N-Triples, which is all that an index file holds.
+pub(crate) fn write_index(
+    reader: DataReader<'_>,
+    input: Input,
+    out: &mut (dyn Write + Send),
+) -> Result<(), StreamError> {
+    let mut has_rdfs_type = false;
+    let no_prefixes = Prefixes::default();
+    let work = |data: LabelledBatch<'_>, lines: &mut Statements| {
         lines.start(Syntax::NTriples);
         let mut spelled = <[String; 3]>::default();
-        for (statement, _) in typings(&data) {
+        for (statement, _) in type_statements(&data) {
             for (text, id) in spelled.iter_mut().zip(statement) {
                 text.clear();
-                spell(text, data.batch.terms.kind(id), data.text(id), &none);
+                spell(text, data.batch.terms.kind(id), data.text(id), &no_prefixes);
             }
             lines.push(spelled.each_ref().map(String::as_str), "");
         }
     };
-    reading.stream(input, work, |lines, data, _| {
+    reader.stream(input, work, |lines, data, _| {
         has_rdfs_type |= data.batch.terms.find_iri(RDFS_TYPE).is_some();
         Ok(out.write_all(lines.finish().as_bytes())?)
     })?;
-    reading.warnings.extend(has_rdfs_type.then(rdfs_type_warning));
+    if has_rdfs_type {
+        reader.warnings.push(rdfs_type_warning());
+    }
     Ok(())
 }
 
+/// For each node, those of its classes that the rules name.
 #[derive(Default)]
-pub(crate) struct Index {
+pub(crate) struct TypeIndex {
     nodes: Dictionary,
     /// For each node, its place in `class_sets`.
     classes: Vec<u32>,
     class_sets: IndexSet<Vec<usize>>,
-    pub(super) classes_seen: Names,
+    /// Some of the classes in the data, for "did you mean".
+    pub(super) classes_seen: StringSet,
     pub(super) has_rdfs_type: bool,
 }
 
 /// Blank nodes are filed by their labels, apart from IRIs.
-fn filed_as(kind: &Kind) -> KindId {
+fn index_kind(kind: &Kind) -> KindId {
     if kind.is_blank() { KindId::ANONYMOUS } else { KindId::IRI }
 }
 
-impl Index {
-    /// From an index file, or from the data itself.
-    pub fn read(reading: Reading<'_>, input: Input, rules: &Rules) -> Result<Self, StreamError> {
+impl TypeIndex {
+    /// Reads the types from an index file, or from the data itself.
+    pub fn read(reader: DataReader<'_>, input: Input, rules: &Rules) -> Result<Self, StreamError> {
         let mut index = Self::default();
-        reading.stream(
+        reader.stream(
             input,
             |_, ()| (),
             |(), data, _| {
                 index.has_rdfs_type |= data.batch.terms.find_iri(RDFS_TYPE).is_some();
-                for ([node, _, class], _) in typings(&data) {
+                for ([node, _, class], _) in type_statements(&data) {
                     let name = data.text(class);
                     if index.classes_seen.len() < MOST_NAMES_SEEN && !index.classes_seen.contains(name) {
                         index.classes_seen.insert(name.to_owned());
@@ -100,15 +110,15 @@ impl Index {
         if let Err(place) = classes.binary_search(&class) {
             classes.insert(place, class);
         }
-        let node = self.nodes.intern(filed_as(kind), text);
+        let node = self.nodes.intern(index_kind(kind), text);
         self.classes.resize(self.nodes.len(), 0);
         self.classes[node.index()] = self.class_sets.insert_full(classes).0 as u32;
     }
 
-    /// By their places among the rules' classes.
+    /// The node's classes, as sorted indexes into the rules' classes.
     #[inline]
     pub(super) fn classes_of(&self, kind: &Kind, text: &str) -> &[usize] {
-        let node = (*kind == Kind::Iri || kind.is_blank()).then(|| self.nodes.find(filed_as(kind), text)).flatten();
+        let node = (*kind == Kind::Iri || kind.is_blank()).then(|| self.nodes.find(index_kind(kind), text)).flatten();
         node.map_or(&[], |node| &self.class_sets[self.classes[node.index()] as usize])
     }
 }

@@ -10,7 +10,8 @@ use crate::rdf::{Kind, KindId};
 const SHORTEST_SECRET: usize = 32;
 const LONGEST_SECRET: u64 = 16 << 20;
 
-/// It has no `Debug`, so that it cannot reach a log.
+/// The hash key that a secret gives, and the settings that shape a pseudonym. It has no `Debug`, so that it cannot
+/// reach a log.
 pub(crate) struct Key {
     bytes: [u8; 32],
     /// Replaces all of an IRI, where otherwise its start is kept.
@@ -18,6 +19,7 @@ pub(crate) struct Key {
     pub keeps_datatypes: bool,
 }
 
+/// A random secret, in hexadecimal.
 pub(crate) fn new_secret() -> Result<String> {
     let mut bytes = [0; 32];
     getrandom::fill(&mut bytes).map_err(|error| Diagnostic::new(format!("the system gives no randomness: {error}")))?;
@@ -29,9 +31,10 @@ impl Key {
         Self { bytes: *blake3::hash(secret).as_bytes(), namespace: None, keeps_datatypes: false }
     }
 
-    /// The bytes count as they are, with no decoding and no trimming.
+    /// Reads a secret from a file. The bytes count as they are, with no decoding and no trimming.
     pub fn read(path: &Path) -> Result<Self> {
-        let (name, mut secret) = (path.display().to_string(), Vec::new());
+        let name = path.display().to_string();
+        let mut secret = Vec::new();
         std::fs::File::open(path)
             .and_then(|file| file.take(LONGEST_SECRET + 1).read_to_end(&mut secret))
             .map_err(|error| Diagnostic::unreadable(&name, &error))?;
@@ -49,6 +52,7 @@ impl Key {
         let hash = blake3::keyed_hash(&self.bytes, text.as_bytes());
         match kind {
             Kind::Iri => {
+                // This is not `rdf::local_name`: where the IRI is split is part of every stored pseudonym.
                 let end = text.rfind(['/', '#']).or_else(|| text.find(':')).map_or(0, |at| at + 1);
                 out.extend([self.namespace.as_deref().unwrap_or(&text[..end]), &hash.to_hex()]);
             }
@@ -61,6 +65,7 @@ impl Key {
     }
 }
 
+/// A valid lexical form of `datatype` that depends only on `hash`.
 fn typed(datatype: Datatype, hash: &blake3::Hash) -> String {
     const WIDEST: i128 = 10_i128.pow(15);
     match datatype {
@@ -71,6 +76,25 @@ fn typed(datatype: Datatype, hash: &blake3::Hash) -> String {
             let least = if *axis.end() > 0 { 0 } else { -WIDEST }.max(*axis.start());
             let number = hash.as_bytes()[..15].iter().fold(0, |number, byte| number << 8 | i128::from(*byte));
             datatype.at(least + number % (WIDEST.min(*axis.end()) - least + 1), 2)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_iri_keeps_its_start_up_to_the_last_slash_or_hash_or_else_the_first_colon() {
+        for (iri, start) in [
+            ("http://example.org/a#b", "http://example.org/a#"),
+            ("http://example.org/a:b", "http://example.org/"),
+            ("urn:isbn:123", "urn:"),
+        ] {
+            let key = Key::of(b"secret");
+            let mut pseudonym = String::new();
+            key.replace(&Kind::Iri, iri, &mut pseudonym);
+            assert_eq!(pseudonym, format!("{start}{}", blake3::keyed_hash(&key.bytes, iri.as_bytes())));
         }
     }
 }

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use crate::input::settings::Pairs;
 use crate::rdf::Syntax;
 
+/// The rules, in both of tripsu's spellings, and the settings of a run.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the rules and keys of `pseudo`")]
 pub(crate) struct Options {
@@ -26,12 +27,14 @@ pub(crate) struct Options {
     pub result_format: Option<Syntax>,
 }
 
+/// The rules that select nodes.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Nodes {
     pub of_type: Option<Vec<String>>,
 }
 
+/// The rules that select the objects of statements.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Objects {

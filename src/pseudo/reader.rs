@@ -19,8 +19,9 @@ const CAUSES: [(&str, &str); 9] = [
     ("UTF-8", "the text is not UTF-8"),
 ];
 
+/// Reads private data in batches, and takes all traces of the data out of errors and warnings.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading<'a> {
+pub(crate) struct DataReader<'a> {
     pub opener: &'a Opener,
     pub options: &'a ReadOptions,
     pub warnings: &'a Warnings,
@@ -28,12 +29,12 @@ pub(crate) struct Reading<'a> {
 
 /// A batch, with labels for its unlabelled nodes.
 #[derive(Clone, Copy)]
-pub(super) struct Labelled<'a> {
+pub(super) struct LabelledBatch<'a> {
     pub batch: &'a Batch,
     labels: &'a HashMap<TermId, String>,
 }
 
-impl Labelled<'_> {
+impl LabelledBatch<'_> {
     /// The IRI, the lexical form or the label.
     #[inline]
     pub fn text(&self, id: TermId) -> &str {
@@ -41,41 +42,58 @@ impl Labelled<'_> {
     }
 }
 
-impl Reading<'_> {
+/// Numbers the unlabelled nodes in the order of the document.
+#[derive(Default)]
+struct Labeller {
+    count: u64,
+    /// The numbers of the nodes that the parser has named, which may come again in a later batch.
+    numbers: HashMap<String, u64>,
+}
+
+impl Labeller {
+    fn label(&mut self, name: &str) -> String {
+        self.count += 1;
+        let number = if name.is_empty() { self.count } else { *self.numbers.entry_ref(name).or_insert(self.count) };
+        format!("shapekit-unlabelled-{number}")
+    }
+}
+
+impl DataReader<'_> {
     /// `work` runs on many batches at once. `take` gets its results in order, with the number of lines before each.
     pub(super) fn stream<T: Default + Send>(
         &self,
         input: Input,
-        work: impl Fn(Labelled<'_>, &mut T) + Sync,
-        mut take: impl FnMut(&mut T, Labelled<'_>, u64) -> Result<(), StreamError> + Send,
+        work: impl Fn(LabelledBatch<'_>, &mut T) + Sync,
+        mut take: impl FnMut(&mut T, LabelledBatch<'_>, u64) -> Result<(), StreamError> + Send,
     ) -> Result<(), StreamError> {
         input.expect_text("RDF")?;
-        let (location, warnings, mut failure) = (input.location.clone(), Warnings::default(), None);
-        let (mut named, mut count, mut lines) = (HashMap::<String, u64>::new(), 0, 0);
+        let location = input.location.clone();
+        let warnings = Warnings::default();
+        let mut failure = None;
+        let mut labeller = Labeller::default();
+        let mut lines = 0;
         let unlabelled = |batch: &Batch| -> Vec<TermId> {
             batch.terms.ids().filter(|id| batch.terms.kind_id(*id) == KindId::ANONYMOUS).collect()
         };
         let prepare = |batch: &Batch, result: &mut T| {
             if unlabelled(batch).is_empty() {
-                work(Labelled { batch, labels: &HashMap::new() }, result);
+                work(LabelledBatch { batch, labels: &HashMap::new() }, result);
             }
         };
         let environment = ReadContext { opener: self.opener, warnings: &warnings };
         let outcome = stream(input, self.options, 0, environment, prepare, |batch, result| {
             // Labels are numbered through the document, so a batch that needs any waits for its turn.
-            let mut label = |id: TermId| {
-                count += 1;
-                let name = batch.terms.text(id);
-                let number = if name.is_empty() { count } else { *named.entry_ref(name).or_insert(count) };
-                (id, format!("shapekit-unlabelled-{number}"))
-            };
-            let labels: HashMap<_, _> = unlabelled(batch).into_iter().map(&mut label).collect();
-            let labelled = Labelled { batch, labels: &labels };
+            let mut labels = HashMap::new();
+            for id in unlabelled(batch) {
+                labels.insert(id, labeller.label(batch.terms.text(id)));
+            }
+            let labelled = LabelledBatch { batch, labels: &labels };
             if !labels.is_empty() {
                 work(labelled, result);
             }
             let before = lines;
             lines += u64::from(batch.lines);
+            // The stream can only be stopped with a diagnostic, so the real error is kept aside.
             take(result, labelled, before).map_err(|error| Diagnostic::new(failure.insert(error).to_string()))
         });
         self.warnings.extend(warnings.take().into_iter().map(|warning| without_data(warning, &location)));
@@ -84,7 +102,9 @@ impl Reading<'_> {
             let place = entry.place.map(without_line);
             self.warnings.skip(Skipped { what: "a part of the data".to_owned(), place, ..entry });
         }
-        failure.map_or(Ok(()), Err)?;
+        if let Some(failure) = failure {
+            return Err(failure);
+        }
         outcome.map(drop).map_err(|error| without_data(error, &location).into())
     }
 }
@@ -93,6 +113,7 @@ fn without_line(place: Place) -> Place {
     Place { source_line: None, ..place }
 }
 
+/// Replaces a parser's message, which may quote the data, by a fixed one for the same cause.
 fn without_data(diagnostic: Diagnostic, location: &Location) -> Diagnostic {
     let place = diagnostic.place.as_deref().cloned().map(without_line);
     if diagnostic.message.starts_with(&format!("cannot read {location}")) {

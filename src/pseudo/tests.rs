@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Index, Key, Reading, Rewriter, Rules, run};
+use super::{DataReader, Key, Rewriter, Rules, TypeIndex, run};
 use crate::input::settings;
 use crate::named::Named;
 use crate::rdf::read::ReadOptions;
@@ -13,14 +13,15 @@ const RULES: &str = "{prefixes: {x: '<http://example.org/>'}, nodes: {of_type: [
     objects: {on_predicate: [x:mail], on_type_predicate: {x:Person: [x:name]}}}";
 
 fn pseudonymized(data: &str, secret: &str, syntax: Syntax) -> String {
-    let (fixture, mut out) = (Fixture::default(), Vec::new());
+    let fixture = Fixture::default();
+    let mut out = Vec::new();
     let rules = Rules::new(&settings::parse("rules", Some("yaml"), RULES).unwrap()).unwrap();
     let environment = fixture.environment();
-    let reading =
-        Reading { opener: environment.opener, options: &ReadOptions::default(), warnings: environment.warnings };
-    let index = Index::read(reading, fixture.input("data.trig", data), &rules).unwrap();
+    let reader =
+        DataReader { opener: environment.opener, options: &ReadOptions::default(), warnings: environment.warnings };
+    let index = TypeIndex::read(reader, fixture.input("data.trig", data), &rules).unwrap();
     let rewriter = Rewriter { rules: &rules, index: &index, key: &Key::of(secret.as_bytes()), syntax, audits: false };
-    run(&rewriter, reading, fixture.input("data.trig", data), &mut out).unwrap();
+    run(&rewriter, reader, fixture.input("data.trig", data), &mut out).unwrap();
     String::from_utf8(out).unwrap()
 }
 
