@@ -3,39 +3,27 @@
 //! Every language is turned into one model of what to aim at. Entities are drawn from it in blocks, and the
 //! language's own validator checks each block before any of it is written. So the data conforms, or the run fails.
 
-mod block;
-mod conflict;
-mod drawing;
-mod faults;
-mod fields;
-mod from_shacl;
-mod from_shex;
-mod goals;
+mod blocks;
 mod model;
 mod options;
+mod output;
 mod plan;
 mod random;
-mod realism;
-mod recipe;
-mod roster;
-mod source;
-mod stream;
-mod terms;
 #[cfg(test)]
 mod tests;
-mod words;
+mod values;
 
-use block::{Block, Workshop};
-use drawing::Drawing;
-use fields::Generators;
+use blocks::block::{Block, Workshop};
+use blocks::entity::Drawing;
 use hashbrown::{HashMap, HashSet};
-use model::{Form, Model};
+use model::formula::{Form, Model};
+pub(crate) use model::source::{QUERIES_GIVE_NO_AIM, Source, drop_queries};
 use options::Style;
 pub(crate) use options::{Cardinalities, Locale, Options};
-use recipe::Surroundings;
-use roster::{Cast, Layout};
-pub(crate) use source::{QUERIES_GIVE_NO_AIM, Source, drop_queries};
-pub(crate) use stream::{Sinks, Tally};
+pub(crate) use output::{Sinks, Tally};
+use plan::population::{Cast, Layout};
+use values::fields::Generators;
+use values::spec::Surroundings;
 
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Warnings, grouped};
@@ -121,8 +109,9 @@ impl Design {
 impl<'a> Generator<'a> {
     pub fn new(source: Source<'a>, options: &Options, request: &Request<'_>, warnings: &Warnings) -> Result<Self> {
         let (mut model, generation) = (source.model(), &options.generation);
-        model.terms.main_document = terms::DOCUMENT;
-        let casts = roster::casts(&model, source.scope(), generation, request.shapes, request.entities, warnings)?;
+        model.terms.main_document = values::term::DOCUMENT;
+        let casts =
+            plan::population::casts(&model, source.scope(), generation, request.shapes, request.entities, warnings)?;
         let inverse = |form: &Form| {
             if let Form::Values(group) = form { group.step.is_inverse.then_some(group.step.predicate) } else { None }
         };

@@ -4,15 +4,15 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::fields::{Configured, Generators};
-use super::model::{Form, FormId, Model};
-use super::options::Style;
 use super::realism::Topic;
+use crate::generate::model::formula::{Form, FormId, Model};
+use crate::generate::options::Style;
 use crate::named::Named;
 use crate::rdf::regex::Pattern;
 use crate::rdf::xsd::{self, Bound, Datatype};
 use crate::rdf::{Aspect, Dictionary, Kind, KindId, TermCheck, TermId};
 
-pub(super) struct Recipe<'a> {
+pub(crate) struct Recipe<'a> {
     pub checks: Vec<(&'a TermCheck, bool)>,
     pub topic: Topic,
     pub sorts: Vec<Sort<'a>>,
@@ -23,7 +23,7 @@ pub(super) struct Recipe<'a> {
     pub configured: Option<&'a Configured>,
 }
 
-pub(super) enum Sort<'a> {
+pub(crate) enum Sort<'a> {
     Member(TermId),
     /// With what it starts with.
     Iri(&'a str),
@@ -43,7 +43,7 @@ pub(super) enum Sort<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Surroundings<'a> {
+pub(crate) struct Surroundings<'a> {
     pub model: &'a Model,
     /// `None` leaves the configured generators out.
     pub generators: Option<&'a Generators>,
@@ -292,7 +292,7 @@ fn language(range: &str, style: Style) -> Kind {
 }
 
 /// The first number from `least` to `most` that has a property which all later ones have too; else `most + 1`.
-pub(super) fn first_where(mut least: i128, most: i128, has_it: impl Fn(i128) -> bool) -> i128 {
+pub(crate) fn first_where(mut least: i128, most: i128, has_it: impl Fn(i128) -> bool) -> i128 {
     let mut end = most + 1;
     while least < end {
         let middle = least + (end - least) / 2;

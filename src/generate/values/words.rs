@@ -2,11 +2,11 @@
 
 use fake::locales::{Data, EN, FR_FR};
 
-use super::options::Locale;
+use crate::generate::options::Locale;
 
 type List = &'static [&'static str];
 
-pub(super) struct Words {
+pub(crate) struct Words {
     pub first_names: List,
     pub last_names: List,
     /// Each with its country and that country's code.
@@ -22,7 +22,7 @@ pub(super) struct Words {
 }
 
 impl Locale {
-    pub(super) fn words(self) -> &'static Words {
+    pub(crate) fn words(self) -> &'static Words {
         match self {
             Self::English => &ENGLISH,
             Self::Spanish => &SPANISH,

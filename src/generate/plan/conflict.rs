@@ -1,12 +1,12 @@
 //! Why a node could not be made, in the schema's terms.
 
-use super::model::{Form, FormId, Model};
+use crate::generate::model::formula::{Form, FormId, Model};
 use crate::input::{Diagnostic, counted};
 use crate::rdf::{Names, Position, Step};
 use crate::shex::Span;
 
 #[derive(Clone, Debug)]
-pub(super) enum Conflict {
+pub(crate) enum Conflict {
     Never(FormId),
     Counts {
         step: Step,

@@ -2,8 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::options::{Field, FieldKind, Fields};
 use super::realism::Topic;
+use crate::generate::options::{Field, FieldKind, Fields};
 use crate::input::{Diagnostic, Result, listed, nearest};
 use crate::named::Named;
 use crate::rdf::Scope;
@@ -12,21 +12,21 @@ use crate::rdf::xsd::Datatype;
 const MOST_PLACES: u32 = 12;
 
 /// Text, and then perhaps a placeholder.
-pub(super) type Template = Vec<(String, Option<Topic>)>;
+pub(crate) type Template = Vec<(String, Option<Topic>)>;
 
-pub(super) struct Configured {
+pub(crate) struct Configured {
     pub key: String,
     pub field: Field,
     pub templates: Vec<Template>,
 }
 
-pub(super) struct Generators {
+pub(crate) struct Generators {
     pub by_property: HashMap<String, Configured>,
     pub by_datatype: HashMap<String, Configured>,
 }
 
 /// The IRI that a key of the configuration stands for.
-pub(super) fn iri_of(key: &str, scope: &Scope) -> Result<String> {
+pub(crate) fn iri_of(key: &str, scope: &Scope) -> Result<String> {
     match scope.parse_argument("the configuration", key)? {
         oxrdf::Term::NamedNode(iri) => Ok(iri.into_string()),
         _ => Err(Diagnostic::new(format!("the configuration has the key {key}, which is not an IRI"))),

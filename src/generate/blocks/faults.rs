@@ -4,8 +4,8 @@ use hashbrown::HashMap;
 use serde::Serialize;
 
 use super::block::{Block, Workshop};
-use super::drawing::Entity;
-use super::random::Random;
+use super::entity::Entity;
+use crate::generate::random::Random;
 use crate::input::Result;
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Dictionary, KindId, Names, TermId};
@@ -17,7 +17,7 @@ const STREAM: u64 = u64::MAX;
 
 /// Terms are in N-Triples syntax.
 #[derive(Serialize)]
-pub(super) struct PlantedFault {
+pub(crate) struct PlantedFault {
     focus: String,
     shape: String,
     path: String,
@@ -27,7 +27,7 @@ pub(super) struct PlantedFault {
 }
 
 /// Returns the fault of each chosen entity, by its place in the block; `None` where no change gave one.
-pub(super) fn plant(
+pub(crate) fn plant(
     workshop: Workshop<'_>,
     block: &mut Block,
     rate: f64,

@@ -1,6 +1,6 @@
 //! The schema that data is generated for, and its own validator as the judge of that data.
 
-use super::model::Model;
+use super::formula::Model;
 use super::{from_shacl, from_shex};
 use crate::fixpoint::Pair;
 use crate::input::{Result, Skipped, Warnings};
@@ -38,7 +38,7 @@ pub(crate) fn drop_queries(shapes: &mut Shapes, graph: &Graph, warnings: &Warnin
 }
 
 impl Source<'_> {
-    pub(super) fn model(self) -> Model {
+    pub(crate) fn model(self) -> Model {
         match self {
             Self::Shacl(graph, shapes) => from_shacl::model(graph, shapes),
             Self::Shex(compiled) => from_shex::model(compiled),

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use hashbrown::HashSet;
 
-use super::fields::iri_of;
-use super::model::{EntityKind, FormId, Model};
-use super::options::{Distribution, Generation};
-use super::realism::{Topic, local_name};
 use crate::fixpoint::ShapeId;
+use crate::generate::model::formula::{EntityKind, FormId, Model};
+use crate::generate::options::{Distribution, Generation};
+use crate::generate::values::fields::iri_of;
+use crate::generate::values::realism::{Topic, local_name};
 use crate::input::{Diagnostic, Result, Warnings, grouped, listed, nearest, percent_encoded};
 use crate::rdf::{Dictionary, Kind, Scope, TermId};
 
@@ -18,7 +18,7 @@ const MOST_ENTITIES: u64 = 1 << 48;
 const BLOCK_SIZE: u64 = 1024;
 
 /// The entities of one kind.
-pub(super) struct Cast {
+pub(crate) struct Cast {
     pub shape: ShapeId,
     pub label: TermId,
     pub class: Option<TermId>,
@@ -41,7 +41,7 @@ impl Cast {
     /// Its shape, as a shape map names it.
     pub fn map_label(&self, terms: &Dictionary) -> String {
         match (terms.kind(self.label), terms.text(self.label)) {
-            (_, super::START) => "START".into(),
+            (_, crate::generate::START) => "START".into(),
             (Kind::Blank { .. }, label) => format!("_:{label}"),
             _ => terms.term(self.label).to_string(),
         }
@@ -49,7 +49,7 @@ impl Cast {
 }
 
 /// `only` names shapes or classes; `total` is the flag's count.
-pub(super) fn casts(
+pub(crate) fn casts(
     model: &Model,
     scope: &Scope,
     options: &Generation,
@@ -206,7 +206,7 @@ impl Finder<'_> {
 }
 
 /// Block 0 has the first entity of each cast. The others share the rest evenly. Entities are numbered block by block.
-pub(super) struct Layout {
+pub(crate) struct Layout {
     counts: Vec<u64>,
     /// After block 0. With none, that has all entities.
     later_blocks: u64,
@@ -244,8 +244,9 @@ impl Layout {
 
     pub fn blocks_of(&self, entities: &Range<u64>) -> Range<u64> {
         let first_from = |entity: u64| {
-            super::recipe::first_where(0, self.later_blocks.into(), |block| self.first_entity(block as u64) >= entity)
-                as u64
+            crate::generate::values::spec::first_where(0, self.later_blocks.into(), |block| {
+                self.first_entity(block as u64) >= entity
+            }) as u64
         };
         first_from(entities.start + 1).saturating_sub(1)..first_from(entities.end)
     }

@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 
 use super::conflict::Conflict;
-use super::model::{ANYTHING, Form, FormId, Group, Model, Relation};
-use super::options::Cardinalities;
-use super::random::Random;
+use crate::generate::model::formula::{ANYTHING, Form, FormId, Group, Model, Relation};
+use crate::generate::options::Cardinalities;
+use crate::generate::random::Random;
 use crate::rdf::Step;
 use crate::rdf::vocab::rdf;
 use crate::shex::Span;
@@ -19,7 +19,7 @@ const WIDEST_RANGE: u64 = 1000;
 
 impl Cardinalities {
     /// `turn` counts through the entities.
-    pub(super) fn choose(self, count: Span, turn: u64, random: &mut Random) -> u64 {
+    pub(crate) fn choose(self, count: Span, turn: u64, random: &mut Random) -> u64 {
         let room = if count.most == Span::UNBOUNDED {
             HEADROOM
         } else {
@@ -36,7 +36,7 @@ impl Cardinalities {
 }
 
 /// The forms without operands that `goal` comes to, with each choice made at random.
-pub(super) fn resolve(
+pub(crate) fn resolve(
     model: &Model,
     goal: &[FormId],
     cardinalities: Cardinalities,
@@ -73,7 +73,7 @@ pub(super) fn resolve(
 }
 
 #[derive(Default)]
-pub(super) struct Plan {
+pub(crate) struct Plan {
     /// The `Passes` and `Fails` forms.
     pub checks: Vec<FormId>,
     pub slots: Vec<Slot>,
@@ -81,7 +81,7 @@ pub(super) struct Plan {
 }
 
 /// The values along one step.
-pub(super) struct Slot {
+pub(crate) struct Slot {
     pub step: Step,
     /// Steps that get the same values.
     pub copies: Vec<Step>,

@@ -3,28 +3,28 @@
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use super::options::Style;
-use super::random::Random;
 use super::realism::{Persona, Topic, push_plain};
-use super::recipe::{Recipe, Sort};
+use super::spec::{Recipe, Sort};
+use crate::generate::options::Style;
+use crate::generate::random::Random;
 use crate::rdf::xsd::Datatype;
 use crate::rdf::{Dictionary, Kind, KindId, TermId};
 
 /// The document that generated blank nodes belong to.
-pub(super) const DOCUMENT: u32 = u32::MAX;
+pub(crate) const DOCUMENT: u32 = u32::MAX;
 const TRIES: usize = 48;
 /// The tries that keep to the preferred sorts.
 const PREFERRED_TRIES: usize = 12;
 const LONGEST_TEXT: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
-pub(super) struct Made {
+pub(crate) struct Made {
     pub term: TermId,
     /// No other entity can come upon it, so triples about it are safe.
     pub is_own: bool,
 }
 
-pub(super) struct Maker<'a> {
+pub(crate) struct Maker<'a> {
     pub terms: &'a mut Dictionary,
     pub random: &'a mut Random,
     pub text: &'a mut String,

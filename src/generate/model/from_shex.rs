@@ -1,11 +1,11 @@
 //! The model of a ShEx schema.
 
-use super::model::{ANYTHING, EntityKind, Form, FormId, Group, LONGEST_SEARCH, Model, NOTHING, Translation};
+use super::formula::{ANYTHING, EntityKind, Form, FormId, Group, LONGEST_SEARCH, Model, NOTHING, Translation};
 use crate::fixpoint::ShapeId;
 use crate::shex::model::{Arcs, Constraint, Expression, Shape, body_of, reference_to};
 use crate::shex::{Compiled, Part, Schema, Span, TermKind};
 
-pub(super) fn model(compiled: &Compiled) -> Model {
+pub(crate) fn model(compiled: &Compiled) -> Model {
     let schema = &compiled.schema;
     let mut builder =
         Builder { schema, model: Model::new(compiled.terms.clone()), translation: Translation::default() };
@@ -21,7 +21,7 @@ pub(super) fn model(compiled: &Compiled) -> Model {
         });
     }
     if let Some(start) = schema.start.filter(|_| !builder.model.kinds.iter().any(|kind| kind.is_default)) {
-        let (label, forms) = (builder.model.terms.intern_iri(super::START), vec![builder.form(start, true)]);
+        let (label, forms) = (builder.model.terms.intern_iri(crate::generate::START), vec![builder.form(start, true)]);
         builder.model.kinds.push(EntityKind { shape: start, label, class: None, forms, node: None, is_default: false });
     }
     while let Some((shape, holds, id)) = builder.translation.unfilled.pop() {

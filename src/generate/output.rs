@@ -6,8 +6,9 @@ use std::ops::Range;
 use oxrdf::{NamedNode, Term};
 use rayon::prelude::*;
 
-use super::block::Block;
-use super::{Generator, faults};
+use super::Generator;
+use super::blocks::block::Block;
+use super::blocks::faults;
 use crate::input::{Result, StreamError};
 use crate::rdf::write::{Statements, spell, writer};
 use crate::rdf::{Dictionary, Prefixes, Syntax, TermId};

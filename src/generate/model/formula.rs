@@ -9,17 +9,17 @@ use crate::rdf::xsd::Bound;
 use crate::rdf::{Dictionary, Position, Step, TermCheck, TermId, ValueSet};
 use crate::shex::Span;
 
-pub(super) type FormId = usize;
-pub(super) const ANYTHING: FormId = 0;
-pub(super) const NOTHING: FormId = 1;
+pub(crate) type FormId = usize;
+pub(crate) const ANYTHING: FormId = 0;
+pub(crate) const NOTHING: FormId = 1;
 
 /// A shape that refers to more shapes than this is taken to describe triples, without a further look.
-pub(super) const LONGEST_SEARCH: usize = 100;
+pub(crate) const LONGEST_SEARCH: usize = 100;
 
 /// One that no closed shape allows.
 const STRAY_PREDICATE: &str = "http://example.org/unexpected";
 
-pub(super) enum Form {
+pub(crate) enum Form {
     All(Vec<FormId>),
     Any(Vec<FormId>),
     Repeat(FormId, Span),
@@ -38,7 +38,7 @@ pub(super) enum Form {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
+pub(crate) enum Relation {
     Equals,
     Disjoint,
     Precedes(Bound),
@@ -46,7 +46,7 @@ pub(super) enum Relation {
 
 /// Some of a step's values. Groups of one `layer` share the values out: each value is in one group of every layer.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Group {
+pub(crate) struct Group {
     pub step: Step,
     pub layer: usize,
     pub form: FormId,
@@ -56,7 +56,7 @@ pub(super) struct Group {
 }
 
 /// A sort of entity.
-pub(super) struct EntityKind {
+pub(crate) struct EntityKind {
     pub shape: ShapeId,
     pub label: TermId,
     pub class: Option<TermId>,
@@ -68,7 +68,7 @@ pub(super) struct EntityKind {
     pub is_default: bool,
 }
 
-pub(super) struct Model {
+pub(crate) struct Model {
     pub terms: Dictionary,
     forms: Vec<(Form, Position)>,
     pub kinds: Vec<EntityKind>,
@@ -170,7 +170,7 @@ impl Model {
 
 /// The forms of a schema's shapes, made on demand and without recursion.
 #[derive(Default)]
-pub(super) struct Translation {
+pub(crate) struct Translation {
     forms: HashMap<(ShapeId, bool), FormId>,
     /// Each is a shape, whether it is to hold, and the form to fill in.
     pub unfilled: Vec<(ShapeId, bool, FormId)>,

@@ -2,7 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::model::{ANYTHING, EntityKind, Form, FormId, LONGEST_SEARCH, Model, NOTHING, Relation, Translation};
+use super::formula::{ANYTHING, EntityKind, Form, FormId, LONGEST_SEARCH, Model, NOTHING, Relation, Translation};
 use crate::fixpoint::ShapeId;
 use crate::rdf::vocab::{rdf, rdfs};
 use crate::rdf::{Classes, Graph, NodeKind, Path, Step, TermCheck, TermId};
@@ -10,7 +10,7 @@ use crate::shacl::Shapes;
 use crate::shacl::model::{Check, Shape, TargetKind, ValueCheck};
 use crate::shex::Span;
 
-pub(super) fn model(graph: &Graph, shapes: &Shapes) -> Model {
+pub(crate) fn model(graph: &Graph, shapes: &Shapes) -> Model {
     let mut builder = Builder {
         graph,
         shapes,

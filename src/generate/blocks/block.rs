@@ -2,9 +2,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::drawing::{Drawing, Entity};
-use super::{Design, Source};
+use super::entity::{Drawing, Entity};
 use crate::fixpoint::Pair;
+use crate::generate::Design;
+use crate::generate::model::source::Source;
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Dictionary, Graph, Names, Prefixes, TermId, Triple};
 use crate::report::Fault;
@@ -14,13 +15,13 @@ const MOST_FAILED_DRAWS: usize = 40;
 const MOST_ROUNDS: usize = 150;
 
 #[derive(Clone)]
-pub(super) struct Block {
+pub(crate) struct Block {
     pub terms: Dictionary,
     pub entities: Vec<Entity>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Workshop<'a> {
+pub(crate) struct Workshop<'a> {
     pub source: Source<'a>,
     pub design: &'a Design,
     /// Block 0, for the blocks after it.
@@ -28,7 +29,7 @@ pub(super) struct Workshop<'a> {
 }
 
 /// A node that fails a shape.
-pub(super) struct Failing {
+pub(crate) struct Failing {
     pub node: TermId,
     pub faults: Vec<Fault>,
 }
@@ -146,7 +147,7 @@ impl Workshop<'_> {
 }
 
 /// The entity that each node with triples was made for.
-pub(super) fn owners(entities: &[Entity]) -> HashMap<TermId, usize> {
+pub(crate) fn owners(entities: &[Entity]) -> HashMap<TermId, usize> {
     let subjects = entities
         .iter()
         .enumerate()

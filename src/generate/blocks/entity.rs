@@ -4,16 +4,16 @@ use std::fmt::Write;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Design;
-use super::conflict::Conflict;
-use super::goals::{Aim, GoalId, Goals};
-use super::model::Relation;
-use super::options::Cardinalities;
-use super::plan::Slot;
-use super::random::Random;
-use super::realism::{Persona, Topic, local_name, push_plain};
-use super::recipe::{Recipe, Surroundings};
-use super::terms::{Made, Maker};
+use crate::generate::Design;
+use crate::generate::model::formula::Relation;
+use crate::generate::options::Cardinalities;
+use crate::generate::plan::conflict::Conflict;
+use crate::generate::plan::node::Slot;
+use crate::generate::plan::planner::{Aim, GoalId, Goals};
+use crate::generate::random::Random;
+use crate::generate::values::realism::{Persona, Topic, local_name, push_plain};
+use crate::generate::values::spec::{Recipe, Surroundings};
+use crate::generate::values::term::{Made, Maker};
 use crate::rdf::{Dictionary, Step, TermId};
 
 const MOST_VALUES: u64 = 100_000;
@@ -24,7 +24,7 @@ const DEEPEST_NESTING: usize = 200;
 const FRUGAL_DEPTH: usize = 2;
 
 #[derive(Clone)]
-pub(super) struct Entity {
+pub(crate) struct Entity {
     pub cast: usize,
     pub index: u64,
     pub node: TermId,
@@ -33,7 +33,7 @@ pub(super) struct Entity {
     pub attempts: u64,
 }
 
-pub(super) struct Drawing<'a> {
+pub(crate) struct Drawing<'a> {
     design: &'a Design,
     goals: Goals<'a>,
     pub terms: Dictionary,

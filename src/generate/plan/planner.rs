@@ -6,23 +6,23 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 
 use super::conflict::Conflict;
-use super::model::{Form, FormId, Model};
-use super::options::Cardinalities;
-use super::plan::{Plan, resolve};
-use super::random::Random;
-use super::recipe::{Recipe, Surroundings};
-use super::roster::Cast;
+use super::node::{Plan, resolve};
+use super::population::Cast;
+use crate::generate::model::formula::{Form, FormId, Model};
+use crate::generate::options::Cardinalities;
+use crate::generate::random::Random;
+use crate::generate::values::spec::{Recipe, Surroundings};
 use crate::rdf::{Dictionary, Kind, Step, TermCheck};
 
 /// Choices can combine without end, so the memory of them is emptied at this size.
 const MOST_KEPT: usize = 4096;
 const DEEPEST_IMPLICATION: usize = 12;
 
-pub(super) type GoalId = usize;
+pub(crate) type GoalId = usize;
 /// Forms that a node has to meet, and the step that leads to it.
 type Key = (Vec<FormId>, Option<Step>);
 
-pub(super) struct Goal<'a> {
+pub(crate) struct Goal<'a> {
     /// The casts whose entities meet it.
     pub casts: Vec<usize>,
     pub has_choices: bool,
@@ -31,14 +31,14 @@ pub(super) struct Goal<'a> {
 }
 
 /// A plan, with the recipe for its term.
-pub(super) struct Aim<'a> {
+pub(crate) struct Aim<'a> {
     pub plan: Plan,
     pub recipe: Recipe<'a>,
     /// For each slot, the goal of its values unless layers tell them apart.
     pub value_goals: Vec<GoalId>,
 }
 
-pub(super) struct Goals<'a> {
+pub(crate) struct Goals<'a> {
     around: Surroundings<'a>,
     casts: &'a [Cast],
     goals: IndexMap<Key, Goal<'a>, foldhash::fast::RandomState>,

@@ -3,8 +3,8 @@
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use super::options::{Quality, Style};
-use super::random::Random;
+use crate::generate::options::{Quality, Style};
+use crate::generate::random::Random;
 use crate::named::{Named, named_enum};
 use crate::rdf::xsd::Datatype;
 
@@ -84,7 +84,7 @@ const NAMES_OF_NODES: &[(Topic, &[&str])] = &[
     (Topic::City, &["city", "place", "location"]),
 ];
 
-pub(super) fn local_name(iri: &str) -> &str {
+pub(crate) fn local_name(iri: &str) -> &str {
     crate::rdf::local_name(iri.trim_end_matches(['/', '#']))
 }
 
@@ -139,7 +139,7 @@ impl Topic {
 
 /// What keeps a node's values consistent: its name, its e-mail address and its age come from the same traits.
 #[derive(Clone, Copy)]
-pub(super) struct Persona {
+pub(crate) struct Persona {
     pub seed: u64,
     /// What its name is.
     pub name: Topic,
@@ -220,7 +220,7 @@ impl Persona {
 }
 
 /// In lower case, without accents, spaces or punctuation.
-pub(super) fn push_plain(out: &mut String, text: &str) {
+pub(crate) fn push_plain(out: &mut String, text: &str) {
     const ACCENTED: [(&str, char); 7] =
         [("áàâäÁÀ", 'a'), ("éèêëÉÈ", 'e'), ("íîïÍ", 'i'), ("óôöÓ", 'o'), ("úùûüÚ", 'u'), ("ñ", 'n'), ("ç", 'c')];
     out.extend(text.chars().filter_map(|c| match c {
