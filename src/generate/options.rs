@@ -10,26 +10,31 @@ use crate::named::named_enum;
 use crate::rdf::Syntax;
 
 named_enum! {
+    /// How the entities are divided among the shapes.
     #[derive(Default)]
     Distribution { #[default] Equal = "Equal", Weighted = "Weighted", Custom = "Custom", }
 }
 
 named_enum! {
+    /// How many values a property gets, within what its shapes allow.
     #[derive(Default)]
     Cardinalities { Minimum = "minimum", Maximum = "maximum", Random = "random", #[default] Balanced = "balanced", }
 }
 
 named_enum! {
+    /// The language of generated names and texts.
     #[derive(Default)]
     Locale { #[default] English = "en", Spanish = "es", French = "fr", }
 }
 
 named_enum! {
+    /// How much generated texts look like real ones.
     #[derive(Default)]
     Quality { Low = "Low", #[default] Medium = "Medium", High = "High", }
 }
 
 named_enum! {
+    /// The kind of value that a configured generator makes.
     FieldKind {
         String = "string",
         Integer = "integer",
@@ -41,6 +46,7 @@ named_enum! {
     }
 }
 
+/// The whole `generate` section.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `generate`")]
 pub(crate) struct Options {
@@ -50,6 +56,7 @@ pub(crate) struct Options {
     pub parallel: Parallel,
 }
 
+/// The options that say how many entities there are and how they are named.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `generation`")]
 pub(crate) struct Generation {
@@ -62,21 +69,24 @@ pub(crate) struct Generation {
     pub namespace: Option<String>,
 }
 
+/// The options that say how values are made, by default and for particular datatypes and properties.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `field_generators`")]
 pub(crate) struct Fields {
-    pub default: Style,
+    pub default: TextStyle,
     pub datatypes: Pairs<Field>,
     pub properties: Pairs<Field>,
 }
 
+/// The language and the quality of generated texts.
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "`locale` and `quality`")]
-pub(crate) struct Style {
+pub(crate) struct TextStyle {
     pub locale: Locale,
     pub quality: Quality,
 }
 
+/// A generator of values, as the configuration states it.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, expecting = "`generator` and `parameters`")]
 pub(crate) struct Field {
@@ -85,6 +95,7 @@ pub(crate) struct Field {
     pub parameters: Parameters,
 }
 
+/// The parameters of a configured generator. Each applies to some kinds of generator only.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a generator's parameters")]
 pub(crate) struct Parameters {
@@ -96,6 +107,7 @@ pub(crate) struct Parameters {
     pub templates: Vec<String>,
 }
 
+/// The options that say which files are written.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `output`")]
 pub(crate) struct OutputOptions {
@@ -107,6 +119,7 @@ pub(crate) struct OutputOptions {
     pub parallel_file_count: u16,
 }
 
+/// The options for threads.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `parallel`")]
 pub(crate) struct Parallel {

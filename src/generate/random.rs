@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
+/// A stream of pseudo-random numbers.
 #[derive(Clone)]
-pub(super) struct Random(u64);
+pub(crate) struct Random(u64);
 
 impl Random {
-    /// A stream that depends on these numbers alone.
+    /// Starts a stream that depends on these numbers alone.
     pub fn of(numbers: &[u64]) -> Self {
         numbers.iter().fold(Self(0), |mut random, number| Self(random.next() ^ number))
     }
@@ -35,12 +36,26 @@ impl Random {
         self.pick::<&str>(words)
     }
 
-    /// `items` is not empty.
+    /// Picks one of `items`, which must not be empty.
     pub fn pick<'a, T>(&mut self, items: &'a [T]) -> &'a T {
         &items[self.below(items.len())]
     }
 
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
-        (1..items.len()).rev().for_each(|index| items.swap(index, self.below(index + 1)));
+        for index in (1..items.len()).rev() {
+            items.swap(index, self.below(index + 1));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_stream_is_that_of_splitmix64() {
+        let mut random = Random::of(&[]);
+        assert_eq!(random.next(), 0xE220_A839_7B1D_CDAF);
+        assert_eq!(random.next(), 0x6E78_9E6A_A1B9_65F4);
     }
 }

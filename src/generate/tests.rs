@@ -16,7 +16,8 @@ use crate::testing::{Fixture, seeded};
 fn faults_in_output(source: Source<'_>, terms: &Dictionary, entities: u64) -> Result<usize, Diagnostic> {
     let request = Request { entities: Some(entities), shapes: &[":S".into(), ":T".into()], seed: 1 };
     let generator = Generator::new(source, &Options::default(), &request, &Warnings::default())?;
-    let (mut data, mut map) = (Vec::new(), Vec::new());
+    let mut data = Vec::new();
+    let mut map = Vec::new();
     let mut sinks = Sinks { shape_map: Some(&mut map), ..Sinks::default() };
     generator
         .write(&(0..generator.entities()), Syntax::Turtle, &mut data, &mut sinks)
@@ -35,7 +36,8 @@ fn conforms_or_says_why(
     shape: impl Strategy<Value = String>,
     generate: impl Fn(&str, u64) -> Option<Result<usize, Diagnostic>>,
 ) {
-    let (config, generated) = (seeded(150), AtomicUsize::new(0));
+    let config = seeded(150);
+    let generated = AtomicUsize::new(0);
     let enough = config.cases as usize / 2;
     let sizes = prop_oneof![12 => Just(10), 1 => Just(2100)];
     let outcome = TestRunner::new(config).run(&(shape, sizes), |(shape, entities)| {

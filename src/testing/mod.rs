@@ -13,12 +13,13 @@ use crate::shex::{Additions, Compiled, Reader, compile};
 const PREFIXES: &str = "PREFIX : <http://example.org/> PREFIX sh: <http://www.w3.org/ns/shacl#> \
     PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>\n";
 
-/// `PROPTEST_CASES` asks for more cases of the same series.
+/// Configures a property test with a fixed seed. `PROPTEST_CASES` asks for more cases of the same series.
 pub(crate) fn seeded(cases: u32) -> Config {
     let cases = std::env::var("PROPTEST_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(cases);
     Config { cases, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Config::default() }
 }
 
+/// Reads schemas and data from a test's strings, and collects the warnings.
 #[derive(Default)]
 pub(crate) struct Fixture {
     opener: Opener,
@@ -30,7 +31,7 @@ impl Fixture {
         ReadContext { opener: &self.opener, warnings: &self.warnings }
     }
 
-    /// `text` after the common prefixes.
+    /// Returns an input that has the common prefixes and then `text`.
     pub fn input(&self, name: &str, text: &str) -> Input {
         self.opener.decode(&Location::Path(name.into()), std::io::Cursor::new([PREFIXES, text].concat()), None).unwrap()
     }
@@ -50,6 +51,7 @@ impl Fixture {
         compile(&[document.unwrap_or_else(|error| panic!("{error:?}\n{shexc}"))], 1, &Additions::default())
     }
 
+    /// Reads data into a schema's dictionary, so that both have the same term ids.
     pub fn graph_over(&self, terms: Dictionary, origins: Origins, turtle: &str) -> Graph {
         let mut loader = Loader::extending(terms, origins, self.environment());
         let document = loader.read(self.input("data.ttl", turtle), &ReadOptions::default()).unwrap();

@@ -6,7 +6,7 @@ use proptest::sample::select;
 pub(crate) const SHACL_T: &str = ":T a sh:NodeShape ; sh:property [ sh:path :q ; sh:minCount 1 ] .";
 pub(crate) const SHEX_T: &str = ":T { :q . + }";
 
-/// What stands between the brackets of a node shape.
+/// Generates the Turtle that stands between the brackets of a node shape.
 pub(crate) fn shacl_shape() -> impl Strategy<Value = String> {
     let simple = select(
         &[
@@ -42,6 +42,7 @@ pub(crate) fn shacl_shape() -> impl Strategy<Value = String> {
     })
 }
 
+/// Generates a shape expression in ShExC.
 pub(crate) fn shex_shape() -> impl Strategy<Value = String> {
     let simple = select(
         &[

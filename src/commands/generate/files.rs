@@ -17,6 +17,7 @@ use crate::output::Output;
 use crate::rdf::Syntax;
 use crate::report::Shard;
 
+/// Where and how the data is written. The names of the other files are derived from its path.
 pub(super) struct Files {
     path: Option<PathBuf>,
     pub syntax: Syntax,
@@ -63,14 +64,17 @@ impl Files {
         Some((stem.into(), extensions.into()))
     }
 
+    /// Returns the data's path with `suffix` in place of its extensions, or `None` if the data goes to stdout.
     fn named(&self, suffix: &str) -> Option<PathBuf> {
         Some(self.path.as_ref()?.with_file_name(self.stem_and_extensions()?.0 + suffix))
     }
 
+    /// Opens a further output file, if there is a path for it.
     pub fn beside(&self, path: Option<&Path>) -> Result<Option<Output>> {
         path.map(|path| Output::open(Some(path), self.may_replace)).transpose()
     }
 
+    /// Opens the file that lists the planted faults, if any are asked for.
     pub fn faults(&self, args: &GenerateArgs) -> Result<Option<Output>> {
         match args.faults_out.clone().or_else(|| self.named(".faults.jsonl")) {
             _ if args.invalid.is_none() => Ok(None),
@@ -93,26 +97,20 @@ impl Files {
                 return write(entities, out);
             }
             let mut encoder = GzEncoder::new(out, Compression::fast());
-            write(entities, &mut encoder).and_then(|()| Ok(encoder.try_finish()?))
+            write(entities, &mut encoder)?;
+            Ok(encoder.try_finish()?)
         };
         let options = &context.config.generate.output;
-        let (Some((_, extensions)), true) = (self.stem_and_extensions(), options.parallel_writing) else {
+        let Some((_, extensions)) = self.stem_and_extensions().filter(|_| options.parallel_writing) else {
             return write(entities, &mut context.writer);
         };
-        let parts = match (options.parallel_file_count, generator.estimated_triples()) {
-            (0, 0..=1000) => 1,
-            (0, 1001..=5000) => 4,
-            (0, 5001..=50_000) => 8,
-            (0, _) => 16,
-            (count, _) => count.into(),
-        };
-        let (mut manifest, count) = (String::new(), entities.end - entities.start);
-        for number in 1..=parts.min(count.max(1)) {
+        let count = entities.end - entities.start;
+        let parts = part_count(options.parallel_file_count, generator.estimated_triples()).min(count.max(1));
+        let mut manifest = String::new();
+        for number in 1..=parts {
             let path = self.named(&format!("_part_{number:03}{extensions}")).unwrap_or_default();
-            let (mut part, share) = (
-                Output::open(Some(&path), self.may_replace)?,
-                Shard { number, count: parts.min(count.max(1)) }.of(count),
-            );
+            let mut part = Output::open(Some(&path), self.may_replace)?;
+            let share = Shard { number, count: parts }.of(count);
             write(&(entities.start + share.start..entities.start + share.end), &mut part)?;
             manifest += &format!("{}\n", path.file_name().unwrap_or_default().display());
             context.side_files.push(part);
@@ -121,6 +119,7 @@ impl Files {
         Ok(context.writer.write_all(manifest.as_bytes())?)
     }
 
+    /// Writes the `.stats.json` file, if the configuration asks for it.
     pub fn write_statistics(
         &self,
         context: &mut CommandContext,
@@ -133,7 +132,9 @@ impl Files {
             return Ok(());
         };
         let mut counts = indexmap::IndexMap::<&str, u64>::new();
-        generator.labels().zip(&tally.entities).for_each(|(label, count)| *counts.entry(label).or_default() += count);
+        for (label, count) in generator.labels().zip(&tally.entities) {
+            *counts.entry(label).or_default() += count;
+        }
         let statistics = serde_json::json!({
             "total_triples": tally.triples,
             "generation_time": format!("{}ms", time.as_millis()),
@@ -141,5 +142,16 @@ impl Files {
             "seed": seed,
         });
         context.write_beside(&path, format!("{statistics:#}\n").as_bytes())
+    }
+}
+
+/// Returns the number of files to split the data into. If `configured` is 0, it goes by the size of the data.
+fn part_count(configured: u16, triples: u64) -> u64 {
+    match (configured, triples) {
+        (0, 0..=1000) => 1,
+        (0, 1001..=5000) => 4,
+        (0, 5001..=50_000) => 8,
+        (0, _) => 16,
+        (count, _) => count.into(),
     }
 }

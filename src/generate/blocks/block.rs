@@ -1,11 +1,15 @@
-//! A block of entities: drawn, validated, and drawn again where the validator finds fault.
+//! Generates a block of entities that conforms.
+//!
+//! All entities are generated, and the schema's own validator checks them together with block 0. Those to blame for
+//! a fault are generated again, round after round, until none fails. A block depends on block 0 and on nothing
+//! else, so blocks can be made in any order.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::entity::{Drawing, Entity};
+use super::entity::{Entity, EntityBuilder};
 use crate::fixpoint::Pair;
-use crate::generate::Design;
 use crate::generate::model::source::Source;
+use crate::generate::plan::dataset::DatasetPlan;
 use crate::input::{Diagnostic, Result};
 use crate::rdf::{Dictionary, Graph, Names, Prefixes, TermId, Triple};
 use crate::report::Fault;
@@ -14,45 +18,53 @@ use crate::report::Fault;
 const MOST_FAILED_DRAWS: usize = 40;
 const MOST_ROUNDS: usize = 150;
 
+/// Entities that are generated and validated together, with the terms of their triples.
 #[derive(Clone)]
 pub(crate) struct Block {
     pub terms: Dictionary,
     pub entities: Vec<Entity>,
 }
 
+/// Generates and validates blocks.
 #[derive(Clone, Copy)]
-pub(crate) struct Workshop<'a> {
+pub(crate) struct BlockBuilder<'a> {
     pub source: Source<'a>,
-    pub design: &'a Design,
-    /// Block 0, for the blocks after it.
-    pub core: Option<&'a Block>,
+    pub dataset: &'a DatasetPlan,
+    /// Block 0, which later blocks link to. It is `None` while block 0 itself is generated.
+    pub first_block: Option<&'a Block>,
 }
 
 /// A node that fails a shape.
-pub(crate) struct Failing {
+pub(crate) struct FailingNode {
     pub node: TermId,
     pub faults: Vec<Fault>,
 }
 
-impl Workshop<'_> {
+impl BlockBuilder<'_> {
+    /// Generates the block with this number.
     pub fn block(self, number: u64) -> Result<Block> {
-        let design = self.design;
-        let mut drawing = Drawing::new(design, self.core.map_or(&design.model.terms, |core| &core.terms).clone());
-        let members = design
-            .layout
-            .members(number)
-            .enumerate()
-            .flat_map(|(cast, indexes)| indexes.map(move |index| (cast, index)));
-        let mut entities: Vec<Entity> = members.map(|(cast, index)| drawing.entity(cast, index)).collect();
-        for entity in self.core.iter().flat_map(|core| &core.entities).chain(&entities) {
-            drawing.linkable[entity.cast].push(entity.node);
+        let dataset = self.dataset;
+        let mut entity_builder = EntityBuilder::new(
+            dataset,
+            self.first_block.map_or(&dataset.model.terms, |first_block| &first_block.terms).clone(),
+        );
+        let mut entities = Vec::new();
+        for (population, indexes) in dataset.layout.members(number).enumerate() {
+            for index in indexes {
+                entities.push(entity_builder.new_entity(population, index));
+            }
+        }
+        for entity in self.first_block.iter().flat_map(|first_block| &first_block.entities).chain(&entities) {
+            entity_builder.linkable[entity.population].push(entity.node);
         }
         let mut blamed: Vec<usize> = (0..entities.len()).collect();
         let mut round = 0;
         loop {
             round += 1;
-            blamed.iter().try_for_each(|index| self.draw(&mut drawing, &mut entities[*index]))?;
-            let graph = self.graph(std::mem::take(&mut drawing.terms), &entities);
+            for index in blamed {
+                self.generate_entity(&mut entity_builder, &mut entities[index])?;
+            }
+            let graph = self.graph(std::mem::take(&mut entity_builder.terms), &entities);
             let failing = self.failing(&graph, &entities)?;
             if failing.is_empty() {
                 return Ok(Block { terms: graph.terms, entities });
@@ -61,14 +73,16 @@ impl Workshop<'_> {
             if round == MOST_ROUNDS || blamed.is_empty() {
                 return Err(self.unmet(&failing, &graph));
             }
-            drawing.terms = graph.terms;
+            entity_builder.terms = graph.terms;
         }
     }
 
-    pub fn draw(self, drawing: &mut Drawing<'_>, entity: &mut Entity) -> Result<()> {
+    /// Generates one entity, with further attempts after a conflict. The error explains the first conflict, or a
+    /// final one.
+    pub fn generate_entity(self, entity_builder: &mut EntityBuilder<'_>, entity: &mut Entity) -> Result<()> {
         let mut first = None;
         for _ in 0..MOST_FAILED_DRAWS {
-            match drawing.draw(entity) {
+            match entity_builder.generate_entity(entity) {
                 Ok(()) => return Ok(()),
                 Err(conflict) if conflict.is_final() => {
                     first = Some(conflict);
@@ -77,40 +91,50 @@ impl Workshop<'_> {
                 Err(conflict) => _ = first.get_or_insert(conflict),
             }
         }
-        let graph = Graph::new(drawing.terms.clone(), self.source.origins().clone(), Prefixes::default(), Vec::new());
+        let graph =
+            Graph::new(entity_builder.terms.clone(), self.source.origins().clone(), Prefixes::default(), Vec::new());
         let names = Names { graph: &graph, prefixes: &self.source.scope().prefixes };
-        let shape = self.source.scope().abbreviate(self.design.casts[entity.cast].iri(&graph.terms));
-        first.map_or(Ok(()), |conflict| Err(conflict.explained(&self.design.model, &shape, names)))
+        let shape = self.source.scope().abbreviate(self.dataset.populations[entity.population].iri(&graph.terms));
+        first.map_or(Ok(()), |conflict| Err(conflict.explained(&self.dataset.model, &shape, names)))
     }
 
+    /// Builds the graph to validate from the background triples, block 0 and `entities`.
     pub fn graph(self, terms: Dictionary, entities: &[Entity]) -> Graph {
-        let all = self.core.iter().flat_map(|core| &core.entities).chain(entities).flat_map(|entity| &entity.triples);
-        let triples = self.design.model.background.iter().chain(all).map(Triple::unplaced).collect();
+        let all = self
+            .first_block
+            .iter()
+            .flat_map(|first_block| &first_block.entities)
+            .chain(entities)
+            .flat_map(|entity| &entity.triples);
+        let triples = self.dataset.model.background.iter().chain(all).map(Triple::unplaced).collect();
         Graph::new(terms, self.source.origins().clone(), Prefixes::default(), vec![triples])
     }
 
-    pub fn failing(self, graph: &Graph, entities: &[Entity]) -> Result<Vec<Failing>> {
-        let pairs =
-            entities.iter().map(|entity| Pair { node: entity.node, shape: self.design.casts[entity.cast].shape });
+    /// Validates the graph, and returns the nodes that fail.
+    pub fn failing(self, graph: &Graph, entities: &[Entity]) -> Result<Vec<FailingNode>> {
+        let pairs = entities
+            .iter()
+            .map(|entity| Pair { node: entity.node, shape: self.dataset.populations[entity.population].shape });
         self.source.judge(graph, pairs, |checker, targets| {
             let failing = targets.iter().filter(|target| !checker.holds(target.pair));
-            failing.map(|target| Failing { node: target.pair.node, faults: checker.faults(*target) }).collect()
+            failing.map(|target| FailingNode { node: target.pair.node, faults: checker.faults(*target) }).collect()
         })
     }
 
-    /// An entity that fails only through a link to another failing one is left alone, or cycles would never settle.
-    fn blame(self, entities: &[Entity], failing: &[Failing], round: usize) -> Vec<usize> {
-        let (owners, mut mentions) = (owners(entities), HashMap::<TermId, Vec<(usize, TermId)>>::new());
+    /// Returns the indexes of the entities to generate again. In most rounds, an entity that fails only through a
+    /// link to another failing one is left alone, or cycles would never settle.
+    fn blame(self, entities: &[Entity], failing: &[FailingNode], round: usize) -> Vec<usize> {
+        let owners = owners(entities);
+        let mut mentions = HashMap::<TermId, Vec<(usize, TermId)>>::new();
         for (index, entity) in entities.iter().enumerate() {
-            entity
-                .triples
-                .iter()
-                .for_each(|[_, predicate, object]| mentions.entry(*object).or_default().push((index, *predicate)));
+            for [_, predicate, object] in &entity.triples {
+                mentions.entry(*object).or_default().push((index, *predicate));
+            }
         }
         let at_fault: HashSet<usize> =
             failing.iter().filter_map(|failing| owners.get(&failing.node)).copied().collect();
         let mut blamed = Vec::new();
-        for Failing { node, faults } in failing {
+        for FailingNode { node, faults } in failing {
             let causes: Vec<TermId> = faults.iter().flat_map(Fault::causes).map(|cause| cause.focus).collect();
             let is_elsewhere = |cause: &TermId| {
                 owners.get(cause).is_some_and(|owner| at_fault.contains(owner) && Some(owner) != owners.get(node))
@@ -118,9 +142,11 @@ impl Workshop<'_> {
             if round.is_multiple_of(5) || causes.is_empty() || !causes.iter().all(is_elsewhere) {
                 let referrers = mentions.get(node).into_iter().flatten();
                 let matters =
-                    |predicate| !owners.contains_key(node) || self.design.counted_predicates.contains(predicate);
+                    |predicate| !owners.contains_key(node) || self.dataset.counted_predicates.contains(predicate);
                 blamed.extend(referrers.filter(|(_, predicate)| matters(predicate)).map(|(index, _)| *index));
-                blamed.extend(owners.get(node));
+                if let Some(owner) = owners.get(node) {
+                    blamed.push(*owner);
+                }
             }
         }
         if blamed.is_empty() {
@@ -131,22 +157,22 @@ impl Workshop<'_> {
         blamed
     }
 
-    fn unmet(self, failing: &[Failing], graph: &Graph) -> Diagnostic {
+    /// Builds the error for a block that still fails after the last round.
+    fn unmet(self, failing: &[FailingNode], graph: &Graph) -> Diagnostic {
         let names = Names { graph, prefixes: &self.source.scope().prefixes };
         let cause = failing.iter().flat_map(|failing| &failing.faults).flat_map(Fault::causes).next();
-        let (what, place) = cause.map_or(("the shapes".into(), None), |cause| {
-            (
-                format!("{}; the last try gave {}", cause.rule.title(), cause.headline(names)),
-                graph.origins.place(cause.rule.position),
-            )
-        });
+        let what = match cause {
+            Some(cause) => format!("{}; the last try gave {}", cause.rule.title(), cause.headline(names)),
+            None => "the shapes".into(),
+        };
+        let place = cause.and_then(|cause| graph.origins.place(cause.rule.position));
         Diagnostic::new(format!("cannot generate data that meets {what}"))
             .help("it may be in conflict with another constraint on the same node; -l names the shapes to generate")
             .at(place)
     }
 }
 
-/// The entity that each node with triples was made for.
+/// Maps each node with triples to the index of the entity that it was made for.
 pub(crate) fn owners(entities: &[Entity]) -> HashMap<TermId, usize> {
     let subjects = entities
         .iter()

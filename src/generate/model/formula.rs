@@ -1,42 +1,49 @@
-//! What to aim at, whatever the schema language. Negation is pushed down to the checks on single terms.
+//! The model: logical formulas that say what a node has to be, whatever the schema language.
 //!
-//! The model may ask for more than the schema does, or for less: the schema's own validator has the last word.
+//! Negation is pushed down to the checks on single terms, so every formula says what to make and never what to avoid
+//! making. Formulas refer to each other by id, which lets recursive shapes be cycles. The model may ask for more than
+//! the schema does, or for less, because the schema's own validator has the last word.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::fixpoint::ShapeId;
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Dictionary, Position, Step, TermCheck, TermId, ValueSet};
 use crate::shex::Span;
 
-pub(crate) type FormId = usize;
-pub(crate) const ANYTHING: FormId = 0;
-pub(crate) const NOTHING: FormId = 1;
+pub(crate) type FormulaId = usize;
+pub(crate) const ANYTHING: FormulaId = 0;
+pub(crate) const NOTHING: FormulaId = 1;
 
 /// A shape that refers to more shapes than this is taken to describe triples, without a further look.
 pub(crate) const LONGEST_SEARCH: usize = 100;
 
-/// One that no closed shape allows.
+/// Stands for ShEx's start shape, which has no label.
+pub(crate) const START: &str = "urn:x-shapekit:start";
+/// A predicate that no closed shape allows.
 const STRAY_PREDICATE: &str = "http://example.org/unexpected";
 
-pub(crate) enum Form {
-    All(Vec<FormId>),
-    Any(Vec<FormId>),
-    Repeat(FormId, Span),
-    /// An instance of one of these classes. `otherwise` makes a node one.
+/// A condition on one node, in negation normal form.
+pub(crate) enum Formula {
+    All(Vec<FormulaId>),
+    Any(Vec<FormulaId>),
+    /// A ShEx group with a cardinality. Each repetition asks for values of its own.
+    Repeat(FormulaId, Span),
+    /// The node is an instance of one of these classes. Meeting `otherwise` makes a new node one.
     Instance {
         classes: Vec<TermId>,
-        otherwise: FormId,
+        otherwise: FormulaId,
     },
     Passes(TermCheck),
     Fails(TermCheck),
-    /// The allowed predicates, in order.
+    /// The node has only these predicates, which are sorted.
     Closed(Vec<TermId>),
-    Values(Group),
+    Values(ValueGroup),
     UniqueLang(Step),
     Related(Step, Relation, Step),
 }
 
+/// How the values of two properties of a node have to compare.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Relation {
     Equals,
@@ -44,40 +51,42 @@ pub(crate) enum Relation {
     Precedes(Bound),
 }
 
-/// Some of a step's values. Groups of one `layer` share the values out: each value is in one group of every layer.
+/// A number of values along a step that all meet one formula. The groups of one `layer` partition the step's values,
+/// so each value is in exactly one group of every layer.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Group {
+pub(crate) struct ValueGroup {
     pub step: Step,
     pub layer: usize,
-    pub form: FormId,
+    pub formula: FormulaId,
     pub count: Span,
-    /// It takes the values that other layers ask for, and asks for none itself.
+    /// The group takes the values that other layers ask for, and asks for none itself.
     pub is_filler: bool,
 }
 
-/// A sort of entity.
+/// A shape, with one of its targets if it has any, for which entities can be generated.
 pub(crate) struct EntityKind {
     pub shape: ShapeId,
     pub label: TermId,
     pub class: Option<TermId>,
-    /// The first that can be met is used.
-    pub forms: Vec<FormId>,
-    /// The one node that it stands for.
+    /// The candidate formulas for its entities. The first that can be met is used.
+    pub formulas: Vec<FormulaId>,
+    /// The only entity, if the target is a single node.
     pub node: Option<TermId>,
-    /// It is made without being asked for by name.
+    /// Entities of this kind are generated without being asked for by name.
     pub is_default: bool,
 }
 
+/// A schema as formulas, with the kinds of entity that it describes.
 pub(crate) struct Model {
     pub terms: Dictionary,
-    forms: Vec<(Form, Position)>,
+    formulas: Vec<(Formula, Position)>,
     pub kinds: Vec<EntityKind>,
     /// What a node has to meet once it has a value along the step.
-    pub triggers: HashMap<Step, Vec<FormId>>,
+    pub triggers: HashMap<Step, Vec<FormulaId>>,
     /// Triples that the data needs about the schema's own terms, such as its class hierarchy.
     pub background: Vec<[TermId; 3]>,
     pub stray_predicate: TermId,
-    /// That of the forms added next.
+    /// The place in the schema that is recorded for the formulas added next.
     pub position: Position,
     layers: usize,
 }
@@ -85,45 +94,60 @@ pub(crate) struct Model {
 impl Model {
     pub fn new(mut terms: Dictionary) -> Self {
         let stray_predicate = terms.intern_iri(STRAY_PREDICATE);
-        let forms = [Form::All(Vec::new()), Form::Any(Vec::new())].map(|form| (form, Position::UNKNOWN)).into();
-        let (kinds, triggers, background, position, layers) = Default::default();
-        Self { terms, forms, kinds, triggers, background, stray_predicate, position, layers }
+        let formulas =
+            [Formula::All(Vec::new()), Formula::Any(Vec::new())].map(|formula| (formula, Position::UNKNOWN)).into();
+        Self {
+            terms,
+            formulas,
+            kinds: Vec::new(),
+            triggers: HashMap::new(),
+            background: Vec::new(),
+            stray_predicate,
+            position: Position::UNKNOWN,
+            layers: 0,
+        }
     }
 
-    pub fn get(&self, id: FormId) -> &Form {
-        &self.forms[id].0
+    pub fn get(&self, id: FormulaId) -> &Formula {
+        &self.formulas[id].0
     }
 
-    pub fn position_of(&self, id: FormId) -> Position {
-        self.forms[id].1
+    pub fn position_of(&self, id: FormulaId) -> Position {
+        self.formulas[id].1
     }
 
-    pub fn forms(&self) -> impl Iterator<Item = &Form> {
-        self.forms.iter().map(|(form, _)| form)
+    /// Returns the predicates that some formula follows backwards.
+    pub fn inverse_predicates(&self) -> impl Iterator<Item = TermId> {
+        self.formulas.iter().filter_map(|(formula, _)| match formula {
+            Formula::Values(group) if group.step.is_inverse => Some(group.step.predicate),
+            _ => None,
+        })
     }
 
-    pub fn add(&mut self, form: Form) -> FormId {
-        self.forms.push((form, self.position));
-        self.forms.len() - 1
+    pub fn add(&mut self, formula: Formula) -> FormulaId {
+        self.formulas.push((formula, self.position));
+        self.formulas.len() - 1
     }
 
-    pub fn fill(&mut self, id: FormId, form: Form) {
-        self.forms[id] = (form, self.position);
+    /// Replaces the placeholder that [`Translation::formula`] added.
+    pub fn fill(&mut self, id: FormulaId, formula: Formula) {
+        self.formulas[id] = (formula, self.position);
     }
 
-    pub fn all(&mut self, forms: Vec<FormId>) -> FormId {
-        if let [only] = forms[..] { only } else { self.add(Form::All(forms)) }
+    pub fn all(&mut self, formulas: Vec<FormulaId>) -> FormulaId {
+        if let [only] = formulas[..] { only } else { self.add(Formula::All(formulas)) }
     }
 
-    pub fn any(&mut self, forms: Vec<FormId>) -> FormId {
-        if let [only] = forms[..] { only } else { self.add(Form::Any(forms)) }
+    pub fn any(&mut self, formulas: Vec<FormulaId>) -> FormulaId {
+        if let [only] = formulas[..] { only } else { self.add(Formula::Any(formulas)) }
     }
 
-    pub fn check(&mut self, check: TermCheck, passes: bool) -> FormId {
-        self.add(if passes { Form::Passes(check) } else { Form::Fails(check) })
+    pub fn check(&mut self, check: TermCheck, passes: bool) -> FormulaId {
+        self.add(if passes { Formula::Passes(check) } else { Formula::Fails(check) })
     }
 
-    pub fn among(&mut self, members: Vec<TermId>, is_member: bool) -> FormId {
+    /// Adds a formula that asks for one of `members`, or for none of them.
+    pub fn among(&mut self, members: Vec<TermId>, is_member: bool) -> FormulaId {
         self.check(TermCheck::In(ValueSet::new(members, Vec::new())), is_member)
     }
 
@@ -132,35 +156,37 @@ impl Model {
         self.layers
     }
 
-    /// `count` values of `form`. Any further values are of the form `rest`.
-    pub fn values(&mut self, step: Step, form: FormId, count: Span, rest: FormId) -> FormId {
-        let group = Group { step, layer: self.new_layer(), form, count, is_filler: false };
-        let filler = (rest != NOTHING).then_some(Group { form: rest, count: Span::ANY, is_filler: true, ..group });
-        let groups = [group].into_iter().chain(filler).map(|group| self.add(Form::Values(group))).collect();
+    /// Adds a formula that asks for `count` values that meet `formula`. Any further values meet `rest`.
+    pub fn values(&mut self, step: Step, formula: FormulaId, count: Span, rest: FormulaId) -> FormulaId {
+        let group = ValueGroup { step, layer: self.new_layer(), formula, count, is_filler: false };
+        let filler =
+            (rest != NOTHING).then_some(ValueGroup { formula: rest, count: Span::ANY, is_filler: true, ..group });
+        let groups = [group].into_iter().chain(filler).map(|group| self.add(Formula::Values(group))).collect();
         self.all(groups)
     }
 
-    pub fn some_value(&mut self, step: Step, form: FormId) -> FormId {
-        self.values(step, form, Span::ONE, ANYTHING)
+    pub fn some_value(&mut self, step: Step, formula: FormulaId) -> FormulaId {
+        self.values(step, formula, Span::ONE, ANYTHING)
     }
 
-    pub fn count(&mut self, step: Step, count: Span) -> FormId {
+    pub fn count(&mut self, step: Step, count: Span) -> FormulaId {
         self.values(step, ANYTHING, count, NOTHING)
     }
 
-    /// What breaks a closed shape.
-    pub fn stray_value(&mut self) -> FormId {
+    /// Adds a formula that asks for a triple which breaks any closed shape.
+    pub fn stray_value(&mut self) -> FormulaId {
         self.some_value(Step::along(self.stray_predicate), ANYTHING)
     }
 
-    /// `root`, and every form that it requires of the same node whatever is chosen.
-    pub fn conjuncts(&self, root: FormId) -> hashbrown::HashSet<FormId> {
-        let (mut found, mut waiting) = (hashbrown::HashSet::new(), vec![root]);
+    /// Returns `root` and every formula that it requires of the same node, whatever is chosen.
+    pub fn conjuncts(&self, root: FormulaId) -> HashSet<FormulaId> {
+        let mut found = HashSet::new();
+        let mut waiting = vec![root];
         while let Some(id) = waiting.pop() {
             match self.get(id) {
                 _ if !found.insert(id) => {}
-                Form::All(operands) => waiting.extend(operands),
-                Form::Instance { otherwise, .. } => waiting.push(*otherwise),
+                Formula::All(operands) => waiting.extend(operands),
+                Formula::Instance { otherwise, .. } => waiting.push(*otherwise),
                 _ => {}
             }
         }
@@ -168,19 +194,27 @@ impl Model {
     }
 }
 
-/// The forms of a schema's shapes, made on demand and without recursion.
+/// The formulas of a schema's shapes, made on demand and without recursion.
 #[derive(Default)]
 pub(crate) struct Translation {
-    forms: HashMap<(ShapeId, bool), FormId>,
-    /// Each is a shape, whether it is to hold, and the form to fill in.
-    pub unfilled: Vec<(ShapeId, bool, FormId)>,
+    formulas: HashMap<(ShapeId, bool), FormulaId>,
+    pub unfilled: Vec<Unfilled>,
+}
+
+/// A formula that has an id, and whose shape has yet to be translated.
+pub(crate) struct Unfilled {
+    pub shape: ShapeId,
+    /// Whether the formula stands for the shape or for its negation.
+    pub holds: bool,
+    pub id: FormulaId,
 }
 
 impl Translation {
-    pub fn form(&mut self, model: &mut Model, shape: ShapeId, holds: bool) -> FormId {
-        *self.forms.entry((shape, holds)).or_insert_with(|| {
-            let id = model.add(Form::All(Vec::new()));
-            self.unfilled.push((shape, holds, id));
+    /// Returns the formula of a shape, or of its negation. A new one is a placeholder until it is filled.
+    pub fn formula(&mut self, model: &mut Model, shape: ShapeId, holds: bool) -> FormulaId {
+        *self.formulas.entry((shape, holds)).or_insert_with(|| {
+            let id = model.add(Formula::All(Vec::new()));
+            self.unfilled.push(Unfilled { shape, holds, id });
             id
         })
     }

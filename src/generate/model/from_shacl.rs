@@ -1,8 +1,12 @@
-//! The model of SHACL shapes, and so of a DCTAP profile.
+//! Translates SHACL shapes, and so a DCTAP profile, into the model.
+//!
+//! Each method with a `holds` parameter gives the formula of a constraint if that is true, and of its negation if not.
 
 use hashbrown::{HashMap, HashSet};
 
-use super::formula::{ANYTHING, EntityKind, Form, FormId, LONGEST_SEARCH, Model, NOTHING, Relation, Translation};
+use super::formula::{
+    ANYTHING, EntityKind, Formula, FormulaId, LONGEST_SEARCH, Model, NOTHING, Relation, Translation, Unfilled,
+};
 use crate::fixpoint::ShapeId;
 use crate::rdf::vocab::{rdf, rdfs};
 use crate::rdf::{Classes, Graph, NodeKind, Path, Step, TermCheck, TermId};
@@ -22,23 +26,23 @@ pub(crate) fn model(graph: &Graph, shapes: &Shapes) -> Model {
     };
     for id in shapes.targeted() {
         for target in &shapes.get(id).targets {
-            let form = builder.form(id, true);
+            let formula = builder.formula(id, true);
             match *target {
                 TargetKind::Class(class) => {
                     for member in builder.classes.family(class) {
                         builder.shapes_of_class.entry(member).or_default().push(id);
                     }
                 }
-                TargetKind::SubjectsOf(predicate) => builder.trigger(Step::along(predicate), form),
-                TargetKind::ObjectsOf(predicate) => builder.trigger(Step::along(predicate).reversed(), form),
+                TargetKind::SubjectsOf(predicate) => builder.trigger(Step::along(predicate), formula),
+                TargetKind::ObjectsOf(predicate) => builder.trigger(Step::along(predicate).reversed(), formula),
                 TargetKind::Node(_) => {}
             }
         }
     }
     builder.add_kinds();
-    while let Some((shape, holds, id)) = builder.translation.unfilled.pop() {
-        let form = builder.shape(shapes.get(shape), holds);
-        builder.model.fill(id, form);
+    while let Some(Unfilled { shape, holds, id }) = builder.translation.unfilled.pop() {
+        let formula = builder.shape(shapes.get(shape), holds);
+        builder.model.fill(id, formula);
     }
     builder.add_background();
     builder.model
@@ -46,11 +50,21 @@ pub(crate) fn model(graph: &Graph, shapes: &Shapes) -> Model {
 
 /// What is asked of the nodes at the end of a path.
 #[derive(Clone, Copy)]
-enum Ask {
-    Every(FormId),
-    AtLeast(u64, FormId),
-    /// With the form's negation.
-    AtMost(u64, FormId, FormId),
+enum Quantifier {
+    Every(FormulaId),
+    AtLeast(u64, FormulaId),
+    /// At most so many nodes meet the first formula. The others meet the second, which is its negation.
+    AtMost(u64, FormulaId, FormulaId),
+}
+
+/// What a value has to meet to be counted by a constraint, and what it has to meet not to be.
+struct Counted {
+    formula: FormulaId,
+    negation: FormulaId,
+}
+
+impl Counted {
+    const EVERY_VALUE: Self = Self { formula: ANYTHING, negation: NOTHING };
 }
 
 struct Builder<'a> {
@@ -61,9 +75,10 @@ struct Builder<'a> {
     classes: Classes,
     /// The shapes that target a class's instances, through a superclass too.
     shapes_of_class: HashMap<TermId, Vec<ShapeId>>,
-    typed: HashMap<TermId, FormId>,
+    typed: HashMap<TermId, FormulaId>,
 }
 
+/// Returns the path as a single step, if it is one.
 fn step_of(path: &Path) -> Option<Step> {
     match path {
         Path::Predicate(predicate) => Some(Step::along(*predicate)),
@@ -80,59 +95,68 @@ fn value_checks(shape: &Shape) -> impl Iterator<Item = &ValueCheck> {
 }
 
 impl Builder<'_> {
-    fn form(&mut self, shape: ShapeId, holds: bool) -> FormId {
-        self.translation.form(&mut self.model, shape, holds)
+    fn formula(&mut self, shape: ShapeId, holds: bool) -> FormulaId {
+        self.translation.formula(&mut self.model, shape, holds)
     }
 
-    fn trigger(&mut self, step: Step, form: FormId) {
-        self.model.triggers.entry(step).or_default().push(form);
+    fn trigger(&mut self, step: Step, formula: FormulaId) {
+        self.model.triggers.entry(step).or_default().push(formula);
     }
 
+    /// Adds a kind of entity for each target, and for each named node shape that has no target.
     fn add_kinds(&mut self) {
         let mut classes_taken = HashSet::new();
         for (id, shape) in (0..).zip(&self.shapes.all).filter(|(_, shape)| !shape.is_deactivated) {
             self.model.position = shape.position;
-            let kind = |forms, class, node, is_default| EntityKind {
+            let kind = |formulas, class, node, is_default| EntityKind {
                 shape: id,
                 label: shape.node,
                 class,
-                forms,
+                formulas,
                 node,
                 is_default,
             };
             let is_named = self.graph.terms.iri(shape.node).is_some();
             if shape.targets.is_empty() && is_named && shape.path.is_none() {
-                let (own, typed) = (self.form(id, true), self.typed(shape.node));
-                let forms = vec![self.model.all(vec![typed, own]), own];
-                self.model.kinds.push(kind(forms, None, None, self.describes_triples(id)));
+                let own = self.formula(id, true);
+                let typed = self.typed(shape.node);
+                let formulas = vec![self.model.all(vec![typed, own]), own];
+                self.model.kinds.push(kind(formulas, None, None, self.describes_triples(id)));
             }
             for target in &shape.targets {
-                let (form, class, node) = match *target {
-                    TargetKind::Class(class) if self.is_abstract(class) => (self.instance(class), None, None),
-                    TargetKind::Class(class) => (self.typed(class), Some(class), None),
-                    TargetKind::SubjectsOf(predicate) => {
-                        (self.model.some_value(Step::along(predicate), ANYTHING), None, None)
+                let mut class = None;
+                let mut node = None;
+                let formula = match *target {
+                    TargetKind::Class(target) if self.is_abstract(target) => self.instance(target),
+                    TargetKind::Class(target) => {
+                        class = Some(target);
+                        self.typed(target)
                     }
+                    TargetKind::SubjectsOf(predicate) => self.model.some_value(Step::along(predicate), ANYTHING),
                     TargetKind::ObjectsOf(predicate) => {
-                        (self.model.some_value(Step::along(predicate).reversed(), ANYTHING), None, None)
+                        self.model.some_value(Step::along(predicate).reversed(), ANYTHING)
                     }
-                    TargetKind::Node(node) => (self.model.among(vec![node], true), None, Some(node)),
+                    TargetKind::Node(target) => {
+                        node = Some(target);
+                        self.model.among(vec![target], true)
+                    }
                 };
                 // The entities of a class meet all its shapes, and those of an abstract one are its subclasses'.
                 let is_default = match *target {
                     TargetKind::Class(class) => !self.is_abstract(class) && classes_taken.insert(class),
                     _ => true,
                 };
-                let own = self.form(id, true);
-                let forms = vec![self.model.all(vec![form, own])];
-                self.model.kinds.push(kind(forms, class, node, is_default));
+                let own = self.formula(id, true);
+                let formulas = vec![self.model.all(vec![formula, own])];
+                self.model.kinds.push(kind(formulas, class, node, is_default));
             }
         }
     }
 
     /// Whether the shape is about a node with properties, rather than about a value.
     fn describes_triples(&self, root: ShapeId) -> bool {
-        let (mut seen, mut waiting) = (HashSet::new(), vec![root]);
+        let mut seen = HashSet::new();
+        let mut waiting = vec![root];
         while let Some(id) = waiting.pop() {
             if self.shapes.get(id).path.is_some() || seen.len() > LONGEST_SEARCH {
                 return true;
@@ -156,22 +180,23 @@ impl Builder<'_> {
         })
     }
 
-    /// A node of just this type, which meets the shapes that the type brings upon it.
-    fn typed(&mut self, class: TermId) -> FormId {
-        if let Some(form) = self.typed.get(&class) {
-            return *form;
+    /// Returns the formula of a node of just this type, which meets the shapes that target the type.
+    fn typed(&mut self, class: TermId) -> FormulaId {
+        if let Some(formula) = self.typed.get(&class) {
+            return *formula;
         }
         let value = self.model.among(vec![class], true);
-        let mut forms = vec![self.model.some_value(Step::along(rdf::TYPE), value)];
+        let mut formulas = vec![self.model.some_value(Step::along(rdf::TYPE), value)];
         for shape in self.shapes_of_class.get(&class).cloned().unwrap_or_default() {
-            forms.push(self.form(shape, true));
+            formulas.push(self.formula(shape, true));
         }
-        let form = self.model.add(Form::All(forms));
-        self.typed.insert(class, form);
-        form
+        let formula = self.model.add(Formula::All(formulas));
+        self.typed.insert(class, formula);
+        formula
     }
 
-    fn instance(&mut self, class: TermId) -> FormId {
+    /// Returns the formula of an instance of the class. An abstract class is met through its subclasses.
+    fn instance(&mut self, class: TermId) -> FormulaId {
         let classes = self.classes.family(class);
         let mut concrete: Vec<TermId> = classes.iter().copied().filter(|member| !self.is_abstract(*member)).collect();
         if concrete.contains(&class) || concrete.is_empty() {
@@ -179,15 +204,17 @@ impl Builder<'_> {
         }
         let options = concrete.into_iter().map(|class| self.typed(class)).collect();
         let otherwise = self.model.any(options);
-        self.model.add(Form::Instance { classes, otherwise })
+        self.model.add(Formula::Instance { classes, otherwise })
     }
 
-    fn shape(&mut self, shape: &Shape, holds: bool) -> Form {
+    fn shape(&mut self, shape: &Shape, holds: bool) -> Formula {
         let qualified = shape.constraints.iter().filter_map(|constraint| match &constraint.check {
             Check::Qualified { count, .. } => Some(Span { least: *count.start() as u64, most: *count.end() as u64 }),
             _ => None,
         });
-        let (count, mut has_joined, mut forms) = (qualified.fold(Span::ANY, Span::within), false, Vec::new());
+        let count = qualified.fold(Span::ANY, Span::within);
+        let mut has_joined = false;
+        let mut formulas = Vec::new();
         for constraint in &shape.constraints {
             self.model.position = constraint.position;
             // The two qualified counts of a shape are about the same values, and so have to be aimed at together.
@@ -195,106 +222,119 @@ impl Builder<'_> {
                 (Check::Qualified { shape: inner, siblings, .. }, Some(step))
                     if holds && count.least > 0 && count.most < Span::UNBOUNDED =>
                 {
-                    if !std::mem::replace(&mut has_joined, true) {
-                        let [form, rest] = self.qualifying(*inner, siblings);
-                        forms.push(self.model.values(step, form, count, rest));
+                    if !has_joined {
+                        has_joined = true;
+                        let Counted { formula, negation } = self.qualifying(*inner, siblings);
+                        formulas.push(self.model.values(step, formula, count, negation));
                     }
                 }
-                (check, _) => forms.push(self.constraint(shape.path.as_ref(), check, holds)),
+                (check, _) => formulas.push(self.constraint(shape.path.as_ref(), check, holds)),
             }
         }
         self.model.position = shape.position;
-        if holds { Form::All(forms) } else { Form::Any(forms) }
+        if holds { Formula::All(formulas) } else { Formula::Any(formulas) }
     }
 
-    fn constraint(&mut self, path: Option<&Path>, check: &Check, holds: bool) -> FormId {
+    fn constraint(&mut self, path: Option<&Path>, check: &Check, holds: bool) -> FormulaId {
         let step = path.and_then(step_of);
-        let (count, [form, negation]) = match check {
+        let (count, Counted { formula, negation }) = match check {
             Check::Each(check) => {
-                let form = self.value(check, holds);
-                return self.along(path, if holds { Ask::Every(form) } else { Ask::AtLeast(1, form) });
+                let formula = self.value(check, holds);
+                return self
+                    .along(path, if holds { Quantifier::Every(formula) } else { Quantifier::AtLeast(1, formula) });
             }
             Check::Closed(allowed) if holds => {
-                let closed = self.model.add(Form::Closed(allowed.clone()));
-                return self.along(path, Ask::Every(closed));
+                let closed = self.model.add(Formula::Closed(allowed.clone()));
+                return self.along(path, Quantifier::Every(closed));
             }
             Check::Closed(_) => {
                 let stray = self.model.stray_value();
-                return self.along(path, Ask::AtLeast(1, stray));
+                return self.along(path, Quantifier::AtLeast(1, stray));
             }
             Check::HasValue(class) if holds && step == Some(Step::along(rdf::TYPE)) => return self.typed(*class),
             Check::HasValue(value) => {
-                (1..=usize::MAX, [true, false].map(|is_it| self.model.among(vec![*value], is_it)))
+                let formula = self.model.among(vec![*value], true);
+                let negation = self.model.among(vec![*value], false);
+                (1..=usize::MAX, Counted { formula, negation })
             }
-            Check::MinCount(least) => (*least..=usize::MAX, [ANYTHING, NOTHING]),
-            Check::MaxCount(most) => (0..=*most, [ANYTHING, NOTHING]),
+            Check::MinCount(least) => (*least..=usize::MAX, Counted::EVERY_VALUE),
+            Check::MaxCount(most) => (0..=*most, Counted::EVERY_VALUE),
             Check::Qualified { shape, siblings, count } => (count.clone(), self.qualifying(*shape, siblings)),
             Check::UniqueLang | Check::Equals(_) | Check::Disjoint(_) | Check::Precedes(..) => {
                 return self.relation(path, check, holds);
             }
             Check::Sparql(_) | Check::Dash(_) => return ANYTHING,
         };
-        let (least, most) = (*count.start() as u64, (*count.end() < usize::MAX).then_some(*count.end() as u64));
-        let asks = match holds {
-            true => {
-                [(least > 0).then_some(Ask::AtLeast(least, form)), most.map(|most| Ask::AtMost(most, form, negation))]
-            }
+        let least = *count.start() as u64;
+        let most = (*count.end() < usize::MAX).then_some(*count.end() as u64);
+        let quantifiers = match holds {
+            true => [
+                (least > 0).then_some(Quantifier::AtLeast(least, formula)),
+                most.map(|most| Quantifier::AtMost(most, formula, negation)),
+            ],
             false => [
-                least.checked_sub(1).map(|fewer| Ask::AtMost(fewer, form, negation)),
-                most.map(|most| Ask::AtLeast(most + 1, form)),
+                least.checked_sub(1).map(|fewer| Quantifier::AtMost(fewer, formula, negation)),
+                most.map(|most| Quantifier::AtLeast(most + 1, formula)),
             ],
         };
-        let forms = asks.into_iter().flatten().map(|ask| self.along(path, ask)).collect();
-        if holds { self.model.all(forms) } else { self.model.any(forms) }
+        let formulas = quantifiers.into_iter().flatten().map(|quantifier| self.along(path, quantifier)).collect();
+        if holds { self.model.all(formulas) } else { self.model.any(formulas) }
     }
 
-    /// What a value has to be to count, and not to count.
-    fn qualifying(&mut self, shape: ShapeId, siblings: &[ShapeId]) -> [FormId; 2] {
-        [true, false].map(|qualifies| {
+    /// Translates a qualified value shape. A value counts if it meets `shape` and none of `siblings`.
+    fn qualifying(&mut self, shape: ShapeId, siblings: &[ShapeId]) -> Counted {
+        let mut translate = |qualifies: bool| {
             let own = [(shape, qualifies)].into_iter().chain(siblings.iter().map(|other| (*other, !qualifies)));
-            let forms = own.map(|(shape, holds)| self.form(shape, holds)).collect();
-            if qualifies { self.model.all(forms) } else { self.model.any(forms) }
-        })
+            let formulas = own.map(|(shape, holds)| self.formula(shape, holds)).collect();
+            if qualifies { self.model.all(formulas) } else { self.model.any(formulas) }
+        };
+        Counted { formula: translate(true), negation: translate(false) }
     }
 
-    fn relation(&mut self, path: Option<&Path>, check: &Check, holds: bool) -> FormId {
+    /// Translates `sh:uniqueLang` and the property pair constraints. They are only aimed at along a single step.
+    fn relation(&mut self, path: Option<&Path>, check: &Check, holds: bool) -> FormulaId {
         let (relation, other) = match check {
             Check::Equals(other) => (Relation::Equals, *other),
             Check::Disjoint(other) => (Relation::Disjoint, *other),
             Check::Precedes(bound, other) => (Relation::Precedes(*bound), *other),
             _ => {
                 let unique = path.and_then(step_of).filter(|_| holds);
-                return unique.map_or(ANYTHING, |step| self.model.add(Form::UniqueLang(step)));
+                return unique.map_or(ANYTHING, |step| self.model.add(Formula::UniqueLang(step)));
             }
         };
         let Some(step) = path.and_then(step_of) else { return ANYTHING };
         // Equal values break every relation but equality and "at most", and disjoint ones break equality.
-        let aim = match relation {
+        let wanted = match relation {
             _ if holds => relation,
             Relation::Equals => Relation::Disjoint,
             Relation::Precedes(_) => Relation::Precedes(crate::rdf::xsd::Bound::Above),
             Relation::Disjoint => Relation::Equals,
         };
-        let mut forms = vec![self.model.add(Form::Related(step, aim, Step::along(other)))];
+        let mut formulas = vec![self.model.add(Formula::Related(step, wanted, Step::along(other)))];
         if !holds {
-            forms.extend([step, Step::along(other)].map(|step| self.model.some_value(step, ANYTHING)));
+            formulas.push(self.model.some_value(step, ANYTHING));
+            formulas.push(self.model.some_value(Step::along(other), ANYTHING));
         }
-        self.model.all(forms)
+        self.model.all(formulas)
     }
 
-    fn value(&mut self, check: &ValueCheck, holds: bool) -> FormId {
-        let mut each = |shapes: &[ShapeId], holds: &dyn Fn(usize) -> bool| -> Vec<FormId> {
-            shapes.iter().enumerate().map(|(index, shape)| self.form(*shape, holds(index))).collect()
+    fn value(&mut self, check: &ValueCheck, holds: bool) -> FormulaId {
+        let mut each = |shapes: &[ShapeId], holds: &dyn Fn(usize) -> bool| -> Vec<FormulaId> {
+            shapes.iter().enumerate().map(|(index, shape)| self.formula(*shape, holds(index))).collect()
         };
         match check {
-            ValueCheck::Node(shape) | ValueCheck::Property(shape) => self.form(*shape, holds),
-            ValueCheck::Not(shape) => self.form(*shape, !holds),
+            ValueCheck::Node(shape) | ValueCheck::Property(shape) => self.formula(*shape, holds),
+            ValueCheck::Not(shape) => self.formula(*shape, !holds),
             ValueCheck::And(shapes) | ValueCheck::Or(shapes) => {
-                let forms = each(shapes, &|_| holds);
-                if holds == matches!(check, ValueCheck::And(_)) { self.model.all(forms) } else { self.model.any(forms) }
+                let formulas = each(shapes, &|_| holds);
+                if holds == matches!(check, ValueCheck::And(_)) {
+                    self.model.all(formulas)
+                } else {
+                    self.model.any(formulas)
+                }
             }
             ValueCheck::Xone(shapes) => {
-                let ways: Vec<Vec<FormId>> = match holds {
+                let ways: Vec<Vec<FormulaId>> = match holds {
                     true => (0..shapes.len()).map(|chosen| each(shapes, &|index| index == chosen)).collect(),
                     false => [each(shapes, &|_| false)]
                         .into_iter()
@@ -311,68 +351,82 @@ impl Builder<'_> {
             }
             ValueCheck::Term(check) if holds && check.reads_text() => {
                 let checks = [check.clone(), TermCheck::NodeKind(NodeKind::IriOrLiteral)];
-                let forms = checks.map(|check| self.model.check(check, true)).into();
-                self.model.all(forms)
+                let formulas = checks.map(|check| self.model.check(check, true)).into();
+                self.model.all(formulas)
             }
             ValueCheck::Term(check) => self.model.check(check.clone(), holds),
         }
     }
 
-    fn along(&mut self, path: Option<&Path>, ask: Ask) -> FormId {
-        path.map_or(Self::of_itself(ask), |path| self.follow(path, false, ask))
+    fn along(&mut self, path: Option<&Path>, quantifier: Quantifier) -> FormulaId {
+        path.map_or(Self::of_itself(quantifier), |path| self.follow(path, false, quantifier))
     }
 
-    fn of_itself(ask: Ask) -> FormId {
-        match ask {
-            Ask::Every(form) | Ask::AtLeast(1, form) | Ask::AtMost(0, _, form) => form,
-            Ask::AtLeast(..) => NOTHING,
-            Ask::AtMost(..) => ANYTHING,
+    /// Applies `quantifier` to the empty path, which leads to the focus node alone.
+    fn of_itself(quantifier: Quantifier) -> FormulaId {
+        match quantifier {
+            Quantifier::Every(formula) | Quantifier::AtLeast(1, formula) | Quantifier::AtMost(0, _, formula) => formula,
+            Quantifier::AtLeast(..) => NOTHING,
+            Quantifier::AtMost(..) => ANYTHING,
         }
     }
 
-    fn follow(&mut self, path: &Path, is_inverse: bool, ask: Ask) -> FormId {
+    /// Applies `quantifier` to the nodes at the end of `path`.
+    fn follow(&mut self, path: &Path, is_inverse: bool, quantifier: Quantifier) -> FormulaId {
         match path {
             Path::Predicate(predicate) => {
                 let step = Step { predicate: *predicate, is_inverse };
-                match ask {
-                    Ask::Every(form) => self.model.values(step, form, Span::ANY, NOTHING),
-                    Ask::AtLeast(least, ANYTHING) => self.model.count(step, Span { least, ..Span::ANY }),
-                    Ask::AtLeast(least, form) => self.model.values(step, form, Span::exactly(least), ANYTHING),
-                    Ask::AtMost(most, form, rest) => self.model.values(step, form, Span { least: 0, most }, rest),
+                match quantifier {
+                    Quantifier::Every(formula) => self.model.values(step, formula, Span::ANY, NOTHING),
+                    Quantifier::AtLeast(least, ANYTHING) => self.model.count(step, Span { least, ..Span::ANY }),
+                    Quantifier::AtLeast(least, formula) => {
+                        self.model.values(step, formula, Span::exactly(least), ANYTHING)
+                    }
+                    Quantifier::AtMost(most, formula, rest) => {
+                        self.model.values(step, formula, Span { least: 0, most }, rest)
+                    }
                 }
             }
-            Path::Inverse(path) => self.follow(path, !is_inverse, ask),
+            Path::Inverse(path) => self.follow(path, !is_inverse, quantifier),
             Path::Sequence(paths) => {
                 let mut paths: Vec<&Path> = paths.iter().collect();
                 if is_inverse {
                     paths.reverse();
                 }
-                self.sequence(&paths, is_inverse, ask)
+                self.sequence(&paths, is_inverse, quantifier)
             }
             Path::Alternative(paths) => {
-                let forms: Vec<FormId> = paths.iter().map(|path| self.follow(path, is_inverse, ask)).collect();
-                let Ask::AtMost(1.., form, negation) = ask else {
-                    return if matches!(ask, Ask::AtLeast(..)) { self.model.any(forms) } else { self.model.all(forms) };
+                let formulas: Vec<FormulaId> =
+                    paths.iter().map(|path| self.follow(path, is_inverse, quantifier)).collect();
+                let Quantifier::AtMost(1.., formula, negation) = quantifier else {
+                    return if matches!(quantifier, Quantifier::AtLeast(..)) {
+                        self.model.any(formulas)
+                    } else {
+                        self.model.all(formulas)
+                    };
                 };
-                let none: Vec<FormId> =
-                    paths.iter().map(|path| self.follow(path, is_inverse, Ask::AtMost(0, form, negation))).collect();
-                let only =
-                    |chosen: usize| (0..none.len()).map(|at| if at == chosen { forms[at] } else { none[at] }).collect();
+                let none: Vec<FormulaId> = paths
+                    .iter()
+                    .map(|path| self.follow(path, is_inverse, Quantifier::AtMost(0, formula, negation)))
+                    .collect();
+                let only = |chosen: usize| {
+                    (0..none.len()).map(|at| if at == chosen { formulas[at] } else { none[at] }).collect()
+                };
                 let ways = (0..paths.len()).map(|chosen| self.model.all(only(chosen))).collect();
                 self.model.any(ways)
             }
-            Path::OneOrMore(path) => self.follow(path, is_inverse, ask),
+            Path::OneOrMore(path) => self.follow(path, is_inverse, quantifier),
             Path::ZeroOrMore(path) | Path::ZeroOrOne(path) => {
-                let (own, further) = match ask {
-                    Ask::AtLeast(1, form) => {
-                        let further = self.follow(path, is_inverse, ask);
-                        return self.model.any(vec![form, further]);
+                let (own, further) = match quantifier {
+                    Quantifier::AtLeast(1, formula) => {
+                        let further = self.follow(path, is_inverse, quantifier);
+                        return self.model.any(vec![formula, further]);
                     }
-                    Ask::AtLeast(least, form) => (form, Ask::AtLeast(least - 1, form)),
-                    Ask::AtMost(most, form, rest) => {
-                        (Self::of_itself(ask), Ask::AtMost(most.saturating_sub(1), form, rest))
+                    Quantifier::AtLeast(least, formula) => (formula, Quantifier::AtLeast(least - 1, formula)),
+                    Quantifier::AtMost(most, formula, rest) => {
+                        (Self::of_itself(quantifier), Quantifier::AtMost(most.saturating_sub(1), formula, rest))
                     }
-                    Ask::Every(form) => (form, ask),
+                    Quantifier::Every(formula) => (formula, quantifier),
                 };
                 let further = self.follow(path, is_inverse, further);
                 self.model.all(vec![own, further])
@@ -380,26 +434,31 @@ impl Builder<'_> {
         }
     }
 
-    /// Counts are met through a single node at each step.
-    fn sequence(&mut self, paths: &[&Path], is_inverse: bool, ask: Ask) -> FormId {
-        let Some((first, rest)) = paths.split_first() else { return Self::of_itself(ask) };
+    /// Applies `quantifier` to the end of a sequence path. Counts are met through a single node at each step on the
+    /// way.
+    fn sequence(&mut self, paths: &[&Path], is_inverse: bool, quantifier: Quantifier) -> FormulaId {
+        let Some((first, rest)) = paths.split_first() else { return Self::of_itself(quantifier) };
         if rest.is_empty() {
-            return self.follow(first, is_inverse, ask);
+            return self.follow(first, is_inverse, quantifier);
         }
-        let further = self.sequence(rest, is_inverse, ask);
-        let ask = match ask {
-            Ask::Every(_) | Ask::AtMost(0, ..) => Ask::Every(further),
-            Ask::AtLeast(..) => Ask::AtLeast(1, further),
-            Ask::AtMost(_, form, negation) => {
-                Ask::AtMost(1, further, self.sequence(rest, is_inverse, Ask::AtMost(0, form, negation)))
-            }
+        let further = self.sequence(rest, is_inverse, quantifier);
+        let quantifier = match quantifier {
+            Quantifier::Every(_) | Quantifier::AtMost(0, ..) => Quantifier::Every(further),
+            Quantifier::AtLeast(..) => Quantifier::AtLeast(1, further),
+            Quantifier::AtMost(_, formula, negation) => Quantifier::AtMost(
+                1,
+                further,
+                self.sequence(rest, is_inverse, Quantifier::AtMost(0, formula, negation)),
+            ),
         };
-        self.follow(first, is_inverse, ask)
+        self.follow(first, is_inverse, quantifier)
     }
 
-    /// A validator sees the data alone, so that has to state the hierarchy, and the classes of listed values.
+    /// Adds the class hierarchy and the classes of listed values to the data, since a validator looks for them
+    /// there.
     fn add_background(&mut self) {
-        let (graph, mut triples) = (self.graph, Vec::new());
+        let graph = self.graph;
+        let mut triples = Vec::new();
         let is_named = |term: TermId| graph.terms.iri(term).is_some();
         let hierarchy =
             graph.triples_with(rdfs::SUB_CLASS_OF).filter(|(class, edge)| is_named(*class) && is_named(edge.node));

@@ -10,12 +10,14 @@ use crate::shacl::model::Check;
 use crate::shacl::{self, FocusFilter, Shapes};
 use crate::shex::{self, Compiled};
 
+/// A schema in one of the languages that have a validator. A DCTAP profile comes as SHACL.
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Shacl(&'a Graph, &'a Shapes),
     Shex(&'a Compiled),
 }
 
+/// The reason on the not-checked list for a SPARQL constraint.
 pub(crate) const QUERIES_GIVE_NO_AIM: &str = "a query says what is wrong, and not what would be right";
 
 /// Takes out what data cannot be aimed at: queries, and the constraints of DASH.
@@ -59,7 +61,8 @@ impl Source<'_> {
         }
     }
 
-    /// Hands `judge` the engine, with `pairs` and all that the schema targets by itself.
+    /// Calls `judge` with the schema's validator and its targets, which are `pairs` and all that the schema targets
+    /// itself.
     pub fn judge<T>(
         self,
         graph: &Graph,

@@ -1,4 +1,7 @@
-//! What has been worked out about the goals that a block meets again and again.
+//! Plans nodes on demand, and remembers the plans, since a block meets the same requirements again and again.
+//!
+//! It also works out which populations meet a requirement already, so that a value can be a link to one of their
+//! entities.
 
 use std::rc::Rc;
 
@@ -6,133 +9,158 @@ use hashbrown::HashMap;
 use indexmap::IndexMap;
 
 use super::conflict::Conflict;
-use super::node::{Plan, resolve};
-use super::population::Cast;
-use crate::generate::model::formula::{Form, FormId, Model};
+use super::node::{NodePlan, resolve};
+use super::population::Population;
+use crate::generate::model::formula::{Formula, FormulaId, Model};
 use crate::generate::options::Cardinalities;
 use crate::generate::random::Random;
-use crate::generate::values::spec::{Recipe, Surroundings};
+use crate::generate::values::spec::{TermSpec, ValueContext};
 use crate::rdf::{Dictionary, Kind, Step, TermCheck};
 
 /// Choices can combine without end, so the memory of them is emptied at this size.
 const MOST_KEPT: usize = 4096;
 const DEEPEST_IMPLICATION: usize = 12;
 
-pub(crate) type GoalId = usize;
-/// Forms that a node has to meet, and the step that leads to it.
-type Key = (Vec<FormId>, Option<Step>);
+pub(crate) type RequirementId = usize;
+/// Formulas that a node has to meet, and the step that leads to it.
+type Key = (Vec<FormulaId>, Option<Step>);
 
-pub(crate) struct Goal<'a> {
-    /// The casts whose entities meet it.
-    pub casts: Vec<usize>,
+/// What is known about a set of formulas that a node has to meet together.
+pub(crate) struct Requirement<'a> {
+    /// The populations whose entities meet it.
+    pub populations: Vec<usize>,
+    /// There is more than one way to meet it, so a failed attempt is worth repeating.
     pub has_choices: bool,
     /// Set once it is known that there is nothing to choose.
-    only_aim: Option<Result<Rc<Aim<'a>>, Conflict>>,
+    only_resolution: Option<Result<Rc<Resolution<'a>>, Conflict>>,
 }
 
-/// A plan, with the recipe for its term.
-pub(crate) struct Aim<'a> {
-    pub plan: Plan,
-    pub recipe: Recipe<'a>,
-    /// For each slot, the goal of its values unless layers tell them apart.
-    pub value_goals: Vec<GoalId>,
+/// One way to meet a requirement: the plan for the node's values, and the spec for its term.
+pub(crate) struct Resolution<'a> {
+    pub plan: NodePlan,
+    pub spec: TermSpec<'a>,
+    /// For each property, the requirement of its values unless layers tell them apart.
+    pub value_requirements: Vec<RequirementId>,
 }
 
-pub(crate) struct Goals<'a> {
-    around: Surroundings<'a>,
-    casts: &'a [Cast],
-    goals: IndexMap<Key, Goal<'a>, foldhash::fast::RandomState>,
-    aims: HashMap<Key, Result<Rc<Aim<'a>>, Conflict>>,
+/// The requirements met so far, and the plans made for them.
+pub(crate) struct Planner<'a> {
+    context: ValueContext<'a>,
+    populations: &'a [Population],
+    requirements: IndexMap<Key, Requirement<'a>, foldhash::fast::RandomState>,
+    resolutions: HashMap<Key, Result<Rc<Resolution<'a>>, Conflict>>,
 }
 
-impl<'a> Goals<'a> {
-    pub fn new(around: Surroundings<'a>, casts: &'a [Cast]) -> Self {
-        Self { around, casts, goals: IndexMap::default(), aims: HashMap::new() }
+impl<'a> Planner<'a> {
+    pub fn new(context: ValueContext<'a>, populations: &'a [Population]) -> Self {
+        Self { context, populations, requirements: IndexMap::default(), resolutions: HashMap::new() }
     }
 
-    pub fn get(&self, id: GoalId) -> &Goal<'a> {
-        &self.goals[id]
+    pub fn get(&self, id: RequirementId) -> &Requirement<'a> {
+        &self.requirements[id]
     }
 
-    pub fn key(&self, id: GoalId) -> Option<&Key> {
-        self.goals.get_index(id).map(|(key, _)| key)
+    pub fn key(&self, id: RequirementId) -> Option<&Key> {
+        self.requirements.get_index(id).map(|(key, _)| key)
     }
 
-    pub fn of(&mut self, mut forms: Vec<FormId>, step: Option<Step>) -> GoalId {
-        forms.sort_unstable();
-        forms.dedup();
-        let key = (forms, step);
-        self.goals.get_index_of(&key).unwrap_or_else(|| {
-            let is_met = |cast: &Cast| {
-                cast.is_minted && all(key.0.iter().map(|form| meets(self.around.model, cast, *form, 0))) == Fit::Really
+    /// Returns the requirement to meet all `formulas`, for a node that is reached along `step`.
+    pub fn intern(&mut self, mut formulas: Vec<FormulaId>, step: Option<Step>) -> RequirementId {
+        formulas.sort_unstable();
+        formulas.dedup();
+        let key = (formulas, step);
+        self.requirements.get_index_of(&key).unwrap_or_else(|| {
+            let is_met = |population: &Population| {
+                population.has_numbered_iris
+                    && all(key.0.iter().map(|formula| meets(self.context.model, population, *formula, 0)))
+                        == Entailment::Specifically
             };
-            let casts = (0..self.casts.len()).filter(|cast| step.is_some() && is_met(&self.casts[*cast])).collect();
-            self.goals.insert_full(key, Goal { casts, has_choices: false, only_aim: None }).0
+            let populations = (0..self.populations.len())
+                .filter(|population| step.is_some() && is_met(&self.populations[*population]))
+                .collect();
+            self.requirements.insert_full(key, Requirement { populations, has_choices: false, only_resolution: None }).0
         })
     }
 
-    pub fn aim(
+    /// Chooses a way to meet the requirement.
+    pub fn resolve(
         &mut self,
-        id: GoalId,
+        id: RequirementId,
         cardinalities: Cardinalities,
         random: &mut Random,
         terms: &mut Dictionary,
-    ) -> Result<Rc<Aim<'a>>, Conflict> {
-        let Some(((forms, step), goal)) = self.goals.get_index_mut(id) else { return Err(Conflict::TooLarge) };
-        if let Some(aim) = &goal.only_aim {
-            return aim.clone();
+    ) -> Result<Rc<Resolution<'a>>, Conflict> {
+        let Some(((formulas, step), requirement)) = self.requirements.get_index_mut(id) else {
+            return Err(Conflict::TooLarge);
+        };
+        if let Some(resolution) = &requirement.only_resolution {
+            return resolution.clone();
         }
-        let key = (resolve(self.around.model, forms, cardinalities, random, &mut goal.has_choices)?, *step);
-        let aim = self.aims.get(&key).cloned().unwrap_or_else(|| {
-            let aim = self.new_aim(&key, terms).map(Rc::new);
-            if self.aims.len() == MOST_KEPT {
-                self.aims.clear();
+        let key = (resolve(self.context.model, formulas, cardinalities, random, &mut requirement.has_choices)?, *step);
+        let resolution = self.resolutions.get(&key).cloned().unwrap_or_else(|| {
+            let resolution = self.new_resolution(&key, terms).map(Rc::new);
+            if self.resolutions.len() == MOST_KEPT {
+                self.resolutions.clear();
             }
-            self.aims.insert(key, aim.clone());
-            aim
+            self.resolutions.insert(key, resolution.clone());
+            resolution
         });
-        self.goals[id].only_aim = (!self.goals[id].has_choices).then(|| aim.clone());
-        aim
-    }
-
-    fn new_aim(&mut self, (leaves, step): &Key, terms: &mut Dictionary) -> Result<Aim<'a>, Conflict> {
-        let plan = Plan::new(self.around.model, leaves)?;
-        let is_node = step.is_none_or(|step| step.is_inverse)
-            || plan.slots.iter().any(|slot| !slot.step.is_inverse && slot.wanted.most > 0);
-        let recipe = Recipe::new(self.around, &plan.checks, step.map(|step| step.predicate), is_node, terms);
-        let value_goals = plan.slots.iter().map(|slot| self.of(slot.every.clone(), Some(slot.step))).collect();
-        Ok(Aim { plan, recipe, value_goals })
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Fit {
-    Not,
-    /// As any IRI would.
-    Trivially,
-    Really,
-}
-
-fn all(mut fits: impl Iterator<Item = Fit>) -> Fit {
-    fits.try_fold(Fit::Trivially, |best, fit| (fit != Fit::Not).then_some(best.max(fit))).unwrap_or(Fit::Not)
-}
-
-/// Whether every entity of the cast meets the form.
-fn meets(model: &Model, cast: &Cast, form: FormId, depth: usize) -> Fit {
-    let operand = |operand: &FormId| meets(model, cast, *operand, depth + 1);
-    match model.get(form) {
-        Form::Passes(TermCheck::NodeKind(kind)) if kind.admits(&Kind::Iri) => Fit::Trivially,
-        Form::Fails(TermCheck::NodeKind(kind)) if !kind.admits(&Kind::Iri) => Fit::Trivially,
-        Form::Fails(TermCheck::Datatype(_)) => Fit::Trivially,
-        Form::All(operands) if operands.is_empty() => Fit::Trivially,
-        _ if cast.conjuncts.contains(&form) => Fit::Really,
-        _ if depth > DEEPEST_IMPLICATION => Fit::Not,
-        Form::All(operands) => all(operands.iter().map(operand)),
-        Form::Any(operands) => operands.iter().map(operand).max().unwrap_or(Fit::Not),
-        Form::Instance { classes, .. } if cast.class.is_some_and(|class| classes.binary_search(&class).is_ok()) => {
-            Fit::Really
+        if !self.requirements[id].has_choices {
+            self.requirements[id].only_resolution = Some(resolution.clone());
         }
-        Form::Instance { otherwise, .. } => operand(otherwise),
-        _ => Fit::Not,
+        resolution
+    }
+
+    fn new_resolution(&mut self, (leaves, step): &Key, terms: &mut Dictionary) -> Result<Resolution<'a>, Conflict> {
+        let plan = NodePlan::new(self.context.model, leaves)?;
+        let is_node = step.is_none_or(|step| step.is_inverse)
+            || plan
+                .properties
+                .iter()
+                .any(|property_plan| !property_plan.step.is_inverse && property_plan.wanted.most > 0);
+        let spec = TermSpec::new(self.context, &plan.checks, step.map(|step| step.predicate), is_node, terms);
+        let value_requirements = plan
+            .properties
+            .iter()
+            .map(|property_plan| self.intern(property_plan.every.clone(), Some(property_plan.step)))
+            .collect();
+        Ok(Resolution { plan, spec, value_requirements })
+    }
+}
+
+/// Whether the entities of a population are known to meet a formula. Only `Specifically` is a reason to link to them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Entailment {
+    Not,
+    /// They meet it as any IRI would.
+    Trivially,
+    Specifically,
+}
+
+/// Combines the answers for the operands of a conjunction.
+fn all(mut fits: impl Iterator<Item = Entailment>) -> Entailment {
+    fits.try_fold(Entailment::Trivially, |best, fit| (fit != Entailment::Not).then_some(best.max(fit)))
+        .unwrap_or(Entailment::Not)
+}
+
+/// Whether every entity of the population meets the formula.
+fn meets(model: &Model, population: &Population, formula: FormulaId, depth: usize) -> Entailment {
+    let operand = |operand: &FormulaId| meets(model, population, *operand, depth + 1);
+    match model.get(formula) {
+        Formula::Passes(TermCheck::NodeKind(kind)) if kind.admits(&Kind::Iri) => Entailment::Trivially,
+        Formula::Fails(TermCheck::NodeKind(kind)) if !kind.admits(&Kind::Iri) => Entailment::Trivially,
+        Formula::Fails(TermCheck::Datatype(_)) => Entailment::Trivially,
+        Formula::All(operands) if operands.is_empty() => Entailment::Trivially,
+        _ if population.conjuncts.contains(&formula) => Entailment::Specifically,
+        _ if depth > DEEPEST_IMPLICATION => Entailment::Not,
+        Formula::All(operands) => all(operands.iter().map(operand)),
+        Formula::Any(operands) => operands.iter().map(operand).max().unwrap_or(Entailment::Not),
+        Formula::Instance { classes, .. }
+            if population.class.is_some_and(|class| classes.binary_search(&class).is_ok()) =>
+        {
+            Entailment::Specifically
+        }
+        Formula::Instance { otherwise, .. } => operand(otherwise),
+        _ => Entailment::Not,
     }
 }

@@ -1,11 +1,9 @@
-//! How many entities each shape gets, and which block each of them is in.
-
-use std::ops::Range;
+//! How many entities each shape gets, and what they are called.
 
 use hashbrown::HashSet;
 
 use crate::fixpoint::ShapeId;
-use crate::generate::model::formula::{EntityKind, FormId, Model};
+use crate::generate::model::formula::{EntityKind, FormulaId, Model, START};
 use crate::generate::options::{Distribution, Generation};
 use crate::generate::values::fields::iri_of;
 use crate::generate::values::realism::{Topic, local_name};
@@ -14,51 +12,96 @@ use crate::rdf::{Dictionary, Kind, Scope, TermId};
 
 const DEFAULT_ENTITIES: u64 = 100;
 const MOST_ENTITIES: u64 = 1 << 48;
-/// Entities link to those of their own block, and to those of the first.
-const BLOCK_SIZE: u64 = 1024;
 
-/// The entities of one kind.
-pub(crate) struct Cast {
+/// All the entities that are generated for one kind of entity.
+pub(crate) struct Population {
     pub shape: ShapeId,
     pub label: TermId,
     pub class: Option<TermId>,
-    pub forms: Vec<FormId>,
-    pub conjuncts: HashSet<FormId>,
+    /// The candidate formulas. Once the run is set up, only the chosen one is left.
+    pub formulas: Vec<FormulaId>,
+    /// The formulas that all its entities are known to meet.
+    pub conjuncts: HashSet<FormulaId>,
     /// What its entities' IRIs start with, after the namespace.
     pub name: String,
+    /// What sort of name its entities have, such as a person's or a company's.
     pub name_topic: Topic,
     /// Its entities are named by their numbers, so that others can link to them before they are made.
-    pub is_minted: bool,
+    pub has_numbered_iris: bool,
     pub count: u64,
 }
 
-impl Cast {
-    /// That of its shape, or else that of its class.
+impl Population {
+    /// Returns the IRI of its shape, or else that of its class.
     pub fn iri<'a>(&'a self, terms: &'a Dictionary) -> &'a str {
         terms.iri(self.label).or(self.class.map(|class| terms.text(class))).unwrap_or(&self.name)
     }
 
-    /// Its shape, as a shape map names it.
+    /// Returns its shape as a shape map names it.
     pub fn map_label(&self, terms: &Dictionary) -> String {
         match (terms.kind(self.label), terms.text(self.label)) {
-            (_, crate::generate::START) => "START".into(),
+            (_, START) => "START".into(),
             (Kind::Blank { .. }, label) => format!("_:{label}"),
             _ => terms.term(self.label).to_string(),
         }
     }
 }
 
-/// `only` names shapes or classes; `total` is the flag's count.
-pub(crate) fn casts(
+/// Divides the entities among the shapes. `only` names the shapes or classes to keep to, and `total` is the number
+/// of entities that the command line asks for.
+pub(crate) fn populations(
     model: &Model,
     scope: &Scope,
     options: &Generation,
     only: &[String],
     total: Option<u64>,
     warnings: &Warnings,
-) -> Result<Vec<Cast>> {
-    let finder = Finder { model, scope };
+) -> Result<Vec<Population>> {
+    let finder = KindFinder { model, scope };
     let distribution = distribution(options)?;
+    let chosen = weighted_kinds(&finder, options, distribution, only, warnings)?;
+    let custom = (distribution == Distribution::Custom && only.is_empty())
+        .then(|| options.custom_counts.0.iter().fold(0, |sum: u64, (_, count)| sum.saturating_add(*count)));
+    if let Some((sum, stated)) = custom.zip(options.entity_count).filter(|(sum, stated)| sum != stated) {
+        return Err(Diagnostic::new(format!("entity_count is {stated}, and custom_counts add up to {sum}"))
+            .help("remove entity_count"));
+    }
+    let exact = custom.map(|_| chosen.iter().map(|(_, count)| *count as u64).fold(0, u64::saturating_add));
+    let total = total.or(exact).or(options.entity_count).unwrap_or(DEFAULT_ENTITIES.max(chosen.len() as u64));
+    if total > MOST_ENTITIES {
+        return Err(Diagnostic::new(format!("at most {} entities can be generated", grouped(MOST_ENTITIES as usize))));
+    }
+    let kinds: Vec<_> = chosen.iter().map(|(kind, weight)| (&model.kinds[*kind], *weight)).collect();
+    let mut names = HashSet::new();
+    let mut populations = Vec::new();
+    for ((kind, _), count) in kinds.iter().zip(apportioned(total, &kinds)) {
+        if count == 0 {
+            continue;
+        }
+        let name = base_name(kind, &model.terms);
+        populations.push(Population {
+            shape: kind.shape,
+            label: kind.label,
+            class: kind.class,
+            formulas: kind.formulas.clone(),
+            conjuncts: HashSet::new(),
+            name: claim_name(&name, &mut names),
+            name_topic: Topic::of_name(&name),
+            has_numbered_iris: true,
+            count,
+        });
+    }
+    Ok(populations)
+}
+
+/// Returns the index of each kind of entity to generate, with its weight, which is above zero.
+fn weighted_kinds(
+    finder: &KindFinder<'_>,
+    options: &Generation,
+    distribution: Distribution,
+    only: &[String],
+    warnings: &Warnings,
+) -> Result<Vec<(usize, f64)>> {
     let weights: Vec<(&String, f64)> = match distribution {
         Distribution::Equal => Vec::new(),
         Distribution::Weighted => options.distribution_weights.0.iter().map(|(key, weight)| (key, *weight)).collect(),
@@ -88,48 +131,29 @@ pub(crate) fn casts(
     if chosen.is_empty() {
         return Err(Diagnostic::new("there is no shape to generate entities for").help(finder.known()));
     }
-    let custom = (distribution == Distribution::Custom && only.is_empty())
-        .then(|| options.custom_counts.0.iter().fold(0, |sum: u64, (_, count)| sum.saturating_add(*count)));
-    if let Some((sum, stated)) = custom.zip(options.entity_count).filter(|(sum, stated)| sum != stated) {
-        return Err(Diagnostic::new(format!("entity_count is {stated}, and custom_counts add up to {sum}"))
-            .help("remove entity_count"));
-    }
-    let exact = custom.map(|_| chosen.iter().map(|(_, count)| *count as u64).fold(0, u64::saturating_add));
-    let total = total.or(exact).or(options.entity_count).unwrap_or(DEFAULT_ENTITIES.max(chosen.len() as u64));
-    if total > MOST_ENTITIES {
-        return Err(Diagnostic::new(format!("at most {} entities can be generated", grouped(MOST_ENTITIES as usize))));
-    }
-    let mut names = HashSet::new();
-    let counts =
-        apportioned(total, &chosen.iter().map(|(kind, weight)| (&model.kinds[*kind], *weight)).collect::<Vec<_>>());
-    let cast = |((kind, _), count): (&(usize, f64), u64)| {
-        let EntityKind { shape, label, class, forms, .. } = &model.kinds[*kind];
-        let local = local_name(model.terms.iri(class.unwrap_or(*label)).unwrap_or_default());
-        let local = percent_encoded(
-            [local.trim_end_matches("Shape"), local, "Node"].iter().find(|name| !name.is_empty()).unwrap_or(&""),
-            "",
-        );
-        // Names go on after a dash, so one that has none cannot be the start of another.
-        let local = local.replace(['-', '%', '~', '.'], "_");
-        let name = (1..)
-            .map(|number| if number == 1 { local.clone() } else { format!("{local}_{number}") })
-            .find(|name| names.insert(name.clone()));
-        let (name, name_topic) = (name.unwrap_or_default(), Topic::of_name(&local));
-        Cast {
-            shape: *shape,
-            label: *label,
-            class: *class,
-            forms: forms.clone(),
-            conjuncts: HashSet::new(),
-            name,
-            name_topic,
-            is_minted: true,
-            count,
-        }
-    };
-    Ok(chosen.iter().zip(counts).filter(|(_, count)| *count > 0).map(cast).collect())
+    Ok(chosen)
 }
 
+/// Derives the start of the entities' local names from their class, or else from their shape.
+fn base_name(kind: &EntityKind, terms: &Dictionary) -> String {
+    let local = local_name(terms.iri(kind.class.unwrap_or(kind.label)).unwrap_or_default());
+    let name = [local.trim_end_matches("Shape"), local].into_iter().find(|name| !name.is_empty()).unwrap_or("Node");
+    // Names go on after a dash, so one that has none cannot be the start of another.
+    percent_encoded(name, "").replace(['-', '%', '~', '.'], "_")
+}
+
+/// Returns `base`, with a number if it is taken already, and adds the result to `taken`.
+fn claim_name(base: &str, taken: &mut HashSet<String>) -> String {
+    let mut name = base.to_owned();
+    let mut number = 1;
+    while !taken.insert(name.clone()) {
+        number += 1;
+        name = format!("{base}_{number}");
+    }
+    name
+}
+
+/// Returns the configured distribution, or else the one that the given weights or counts imply.
 fn distribution(options: &Generation) -> Result<Distribution> {
     let given = [
         (Distribution::Weighted, "distribution_weights", options.distribution_weights.0.len()),
@@ -154,16 +178,19 @@ fn apportioned(total: u64, kinds: &[(&EntityKind, f64)]) -> Vec<u64> {
     let left = shared.saturating_sub(sharing.iter().map(|index| counts[*index]).sum());
     let mut by_remainder = sharing;
     by_remainder.sort_by(|a, b| quota(*b).fract().total_cmp(&quota(*a).fract()));
-    by_remainder.iter().take(left as usize).for_each(|index| counts[*index] += 1);
+    for index in by_remainder.into_iter().take(left as usize) {
+        counts[index] += 1;
+    }
     counts
 }
 
-struct Finder<'a> {
+/// Looks kinds of entity up by the names that the user gives.
+struct KindFinder<'a> {
     model: &'a Model,
     scope: &'a Scope,
 }
 
-impl Finder<'_> {
+impl KindFinder<'_> {
     /// A schema of values alone has no default kinds, and then all are made.
     fn defaults(&self) -> Vec<usize> {
         let kinds = &self.model.kinds;
@@ -190,9 +217,10 @@ impl Finder<'_> {
         }
     }
 
-    /// By its shape, else by its class.
+    /// Finds a kind by its shape, or else by its class.
     fn find(&self, key: &str) -> Result<usize> {
-        let (term, kinds) = (self.model.terms.find_iri(&iri_of(key, self.scope)?), &self.model.kinds);
+        let term = self.model.terms.find_iri(&iri_of(key, self.scope)?);
+        let kinds = &self.model.kinds;
         let found = term.and_then(|term| {
             kinds
                 .iter()
@@ -205,49 +233,26 @@ impl Finder<'_> {
     }
 }
 
-/// Block 0 has the first entity of each cast. The others share the rest evenly. Entities are numbered block by block.
-pub(crate) struct Layout {
-    counts: Vec<u64>,
-    /// After block 0. With none, that has all entities.
-    later_blocks: u64,
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::rdf::vocab::rdf;
 
-impl Layout {
-    pub fn new(casts: &[Cast], is_whole: bool) -> Self {
-        let counts: Vec<u64> = casts.iter().map(|cast| cast.count).collect();
-        let total: u64 = counts.iter().sum();
-        let size = BLOCK_SIZE.max(4 * counts.len() as u64);
-        Self { counts, later_blocks: if is_whole || total <= size { 0 } else { total / size } }
+    fn kind(node: Option<TermId>) -> EntityKind {
+        EntityKind { shape: 0, label: rdf::TYPE, class: None, formulas: Vec::new(), node, is_default: true }
     }
 
-    pub fn blocks(&self) -> u64 {
-        self.later_blocks + 1
+    #[test]
+    fn a_target_node_gets_one_entity_and_the_largest_remainder_gets_the_odd_one() {
+        let single = kind(Some(rdf::TYPE));
+        let many = kind(None);
+        assert_eq!(apportioned(11, &[(&single, 9.0), (&many, 1.0), (&many, 2.0)]), [1, 3, 7]);
     }
 
-    /// The entities of a cast in the blocks before this one.
-    fn before(&self, count: u64, block: u64) -> u64 {
-        match block {
-            0 => 0,
-            _ if block > self.later_blocks => count,
-            _ => 1 + (u128::from(count - 1) * u128::from(block - 1) / u128::from(self.later_blocks)) as u64,
-        }
-    }
-
-    /// For each cast, the indexes of its entities in the block.
-    pub fn members(&self, block: u64) -> impl Iterator<Item = Range<u64>> {
-        self.counts.iter().map(move |count| self.before(*count, block)..self.before(*count, block + 1))
-    }
-
-    pub fn first_entity(&self, block: u64) -> u64 {
-        self.counts.iter().map(|count| self.before(*count, block)).sum()
-    }
-
-    pub fn blocks_of(&self, entities: &Range<u64>) -> Range<u64> {
-        let first_from = |entity: u64| {
-            crate::generate::values::spec::first_where(0, self.later_blocks.into(), |block| {
-                self.first_entity(block as u64) >= entity
-            }) as u64
-        };
-        first_from(entities.start + 1).saturating_sub(1)..first_from(entities.end)
+    #[test]
+    fn a_name_that_is_taken_gets_a_number() {
+        let mut taken = HashSet::new();
+        assert_eq!(claim_name("Book", &mut taken), "Book");
+        assert_eq!(claim_name("Book", &mut taken), "Book_2");
     }
 }

@@ -11,18 +11,20 @@ use crate::rdf::xsd::Datatype;
 
 const MOST_PLACES: u32 = 12;
 
-/// Text, and then perhaps a placeholder.
+/// A template in pieces, each a fixed text and the placeholder that follows it, if any.
 pub(crate) type Template = Vec<(String, Option<Topic>)>;
 
-pub(crate) struct Configured {
+/// A checked generator from the configuration. `key` is the IRI of its property or datatype.
+pub(crate) struct FieldGenerator {
     pub key: String,
     pub field: Field,
     pub templates: Vec<Template>,
 }
 
-pub(crate) struct Generators {
-    pub by_property: HashMap<String, Configured>,
-    pub by_datatype: HashMap<String, Configured>,
+/// All configured generators, by the IRIs that they are for.
+pub(crate) struct FieldGenerators {
+    pub by_property: HashMap<String, FieldGenerator>,
+    pub by_datatype: HashMap<String, FieldGenerator>,
 }
 
 /// The IRI that a key of the configuration stands for.
@@ -33,12 +35,12 @@ pub(crate) fn iri_of(key: &str, scope: &Scope) -> Result<String> {
     }
 }
 
-impl Generators {
+impl FieldGenerators {
     pub fn new(fields: &Fields, scope: &Scope) -> Result<Self> {
-        let read = |entries: &[(String, Field)]| -> Result<HashMap<String, Configured>> {
+        let read = |entries: &[(String, Field)]| -> Result<HashMap<String, FieldGenerator>> {
             entries
                 .iter()
-                .map(|(key, field)| Configured::new(iri_of(key, scope)?, field).map(|it| (it.key.clone(), it)))
+                .map(|(key, field)| FieldGenerator::new(iri_of(key, scope)?, field).map(|it| (it.key.clone(), it)))
                 .collect()
         };
         let generators = Self { by_property: read(&fields.properties.0)?, by_datatype: read(&fields.datatypes.0)? };
@@ -49,15 +51,13 @@ impl Generators {
     }
 }
 
-impl Configured {
+impl FieldGenerator {
     fn new(key: String, field: &Field) -> Result<Self> {
         let mut configured = Self { key, field: field.clone(), templates: Vec::new() };
         let given = &field.parameters;
-        let (is_number, is_date) = (
-            matches!(field.generator, FieldKind::Integer | FieldKind::Decimal),
-            matches!(field.generator, FieldKind::Date | FieldKind::DateTime),
-        );
-        let faults = [
+        let is_number = matches!(field.generator, FieldKind::Integer | FieldKind::Decimal);
+        let is_date = matches!(field.generator, FieldKind::Date | FieldKind::DateTime);
+        let errors = [
             (!is_number && given.min.or(given.max).is_some(), "takes no min or max"),
             (field.generator != FieldKind::Decimal && given.precision.is_some(), "takes no precision"),
             (!is_date && given.start_year.or(given.end_year).is_some(), "takes no years"),
@@ -73,15 +73,15 @@ impl Configured {
             ),
             (given.precision > Some(MOST_PLACES), "has a precision above 12"),
         ];
-        if let Some((_, fault)) = faults.iter().find(|(is_found, _)| *is_found) {
-            return Err(configured.error(fault));
+        if let Some((_, reason)) = errors.iter().find(|(is_found, _)| *is_found) {
+            return Err(configured.error(reason));
         }
         configured.templates = given.templates.iter().map(|text| configured.template(text)).collect::<Result<_>>()?;
         Ok(configured)
     }
 
-    fn error(&self, fault: &str) -> Diagnostic {
-        Diagnostic::new(format!("the {} generator for <{}> {fault}", self.field.generator.name(), self.key))
+    fn error(&self, reason: &str) -> Diagnostic {
+        Diagnostic::new(format!("the {} generator for <{}> {reason}", self.field.generator.name(), self.key))
     }
 
     fn template(&self, mut text: &str) -> Result<Template> {
@@ -102,7 +102,7 @@ impl Configured {
         Ok(pieces)
     }
 
-    /// `None` is a datatype outside XSD, whose texts are free.
+    /// Whether it can make values of the datatype. `None` is a datatype outside XSD, which takes any text.
     pub fn suits(&self, datatype: Option<Datatype>) -> bool {
         datatype.is_none_or(|datatype| match self.field.generator {
             FieldKind::String => datatype.is_textual(),

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use crate::generate::options::{Quality, Style};
+use crate::generate::options::{Quality, TextStyle};
 use crate::generate::random::Random;
 use crate::named::{Named, named_enum};
 use crate::rdf::xsd::Datatype;
@@ -14,7 +14,7 @@ const DOMAINS: [&str; 3] = ["example.org", "example.com", "example.net"];
 const THIS_YEAR: u16 = 2025;
 
 named_enum! {
-    /// The spellings are the placeholders of templates.
+    /// What a value is about. The spellings are the placeholders of templates.
     #[derive(Hash)]
     Topic {
         FirstName = "firstName",
@@ -75,6 +75,7 @@ const TOPICS: &[(Topic, &[&str])] = &[
     (Topic::Code, &["id", "identifier", "code", "isbn", "sku"]),
 ];
 
+/// The sort of name that a node has, by the words in the name of its shape, class or property.
 const NAMES_OF_NODES: &[(Topic, &[&str])] = &[
     (
         Topic::FullName,
@@ -84,10 +85,12 @@ const NAMES_OF_NODES: &[(Topic, &[&str])] = &[
     (Topic::City, &["city", "place", "location"]),
 ];
 
+/// Returns the IRI's local name, or its last segment if it ends in a separator.
 pub(crate) fn local_name(iri: &str) -> &str {
     crate::rdf::local_name(iri.trim_end_matches(['/', '#']))
 }
 
+/// Looks the words of a camel-case or punctuated name up in `table`.
 fn find(table: &[(Topic, &[&str])], name: &str) -> Option<Topic> {
     let spaced: String =
         name.chars().flat_map(|c| c.is_uppercase().then_some(' ').into_iter().chain(c.to_lowercase())).collect();
@@ -102,7 +105,7 @@ impl Topic {
         find(TOPICS, local_name(iri)).unwrap_or(Self::Word)
     }
 
-    /// What the name of a node is, if its shape, class or property is called so.
+    /// Returns the sort of name that a node has whose shape, class or property is called `name`.
     pub fn of_name(name: &str) -> Self {
         find(NAMES_OF_NODES, name).unwrap_or(Self::Title)
     }
@@ -118,7 +121,7 @@ impl Topic {
         }
     }
 
-    /// The likely part of the datatype's axis, on which one is `unit`.
+    /// Returns the likely part of the datatype's axis. `unit` is the place of the number one on that axis.
     pub fn plausible(self, datatype: Datatype, unit: i128, persona: Persona) -> RangeInclusive<i128> {
         let age = 18 + persona.trait_below(0, 70) as u16;
         let (first, last) = if self == Self::Birth { (THIS_YEAR - age, THIS_YEAR - age) } else { (2000, THIS_YEAR) };
@@ -137,11 +140,11 @@ impl Topic {
     }
 }
 
-/// What keeps a node's values consistent: its name, its e-mail address and its age come from the same traits.
+/// The seed of a node's traits. Its name, e-mail address and age agree because they come from the same traits.
 #[derive(Clone, Copy)]
 pub(crate) struct Persona {
     pub seed: u64,
-    /// What its name is.
+    /// The sort of name that the node has.
     pub name: Topic,
 }
 
@@ -150,19 +153,22 @@ impl Persona {
         Random::of(&[self.seed, which]).below(end)
     }
 
+    /// Picks from `list` by the trait numbered `which`, so the same node always gets the same item.
     fn own<T: Copy>(self, which: u64, list: &[T]) -> T {
         list[self.trait_below(which, list.len())]
     }
 
-    /// Appends a text. Of each two `variation`s, the second has letters and digits alone where that is usual.
-    pub fn write(self, out: &mut String, topic: Topic, style: Style, variation: usize, random: &mut Random) {
+    /// Appends a text on the topic. An odd `variation` leaves the dot out of an e-mail address, and any but 0 adds
+    /// a number.
+    pub fn write(self, out: &mut String, topic: Topic, style: TextStyle, variation: usize, random: &mut Random) {
         let words = style.locale.words();
         if style.quality == Quality::Low && !matches!(topic, Topic::Email | Topic::Url | Topic::Domain | Topic::Number)
         {
             _ = write!(out, "{}{}", topic.name(), random.below(100_000));
             return;
         }
-        let (first, last) = (|| self.own(1, words.first_names), || self.own(2, words.last_names));
+        let first = || self.own(1, words.first_names);
+        let last = || self.own(2, words.last_names);
         let filled = |out: &mut String, frame: &str, word: &str| {
             let (before, after) = frame.split_once("{}").unwrap_or((frame, ""));
             out.extend([before, word, after]);
@@ -219,7 +225,7 @@ impl Persona {
     }
 }
 
-/// In lower case, without accents, spaces or punctuation.
+/// Appends `text` in lower case, without accents, spaces or punctuation.
 pub(crate) fn push_plain(out: &mut String, text: &str) {
     const ACCENTED: [(&str, char); 7] =
         [("áàâäÁÀ", 'a'), ("éèêëÉÈ", 'e'), ("íîïÍ", 'i'), ("óôöÓ", 'o'), ("úùûüÚ", 'u'), ("ñ", 'n'), ("ç", 'c')];
@@ -227,4 +233,16 @@ pub(crate) fn push_plain(out: &mut String, text: &str) {
         _ if c.is_ascii() => c.is_ascii_alphanumeric().then(|| c.to_ascii_lowercase()),
         _ => ACCENTED.iter().find(|(accented, _)| accented.contains(c)).map(|(_, plain)| *plain),
     }));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_keyword_has_to_be_a_whole_word() {
+        assert_eq!(Topic::of_property("http://example.org/ageInYears"), Topic::Age);
+        assert_eq!(Topic::of_property("http://example.org/mileage"), Topic::Word);
+        assert_eq!(Topic::of_property("http://example.org/telephone"), Topic::Phone);
+    }
 }

@@ -1,37 +1,44 @@
-//! From the checks on a term to ways of making one that may pass them.
+//! Works out, from the checks on a term, ways of making one that is likely to pass them.
+//!
+//! The ways need not be exact, because every term is tested against the checks before it is used. Numbers and dates
+//! are places on their datatype's axis of integers, which lets bisection turn any limit into a range.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::fields::{Configured, Generators};
+use super::fields::{FieldGenerator, FieldGenerators};
 use super::realism::Topic;
-use crate::generate::model::formula::{Form, FormId, Model};
-use crate::generate::options::Style;
+use crate::generate::model::formula::{Formula, FormulaId, Model};
+use crate::generate::options::TextStyle;
 use crate::named::Named;
 use crate::rdf::regex::Pattern;
 use crate::rdf::xsd::{self, Bound, Datatype};
-use crate::rdf::{Aspect, Dictionary, Kind, KindId, TermCheck, TermId};
+use crate::rdf::{Aspect, Dictionary, Kind, KindId, TermCheck, TermId, ValueSet};
 
-pub(crate) struct Recipe<'a> {
+/// The checks on a term, and the ways of making one that may pass them.
+pub(crate) struct TermSpec<'a> {
+    /// Each check, with whether the term has to pass it or to fail it.
     pub checks: Vec<(&'a TermCheck, bool)>,
     pub topic: Topic,
-    pub sorts: Vec<Sort<'a>>,
-    /// The first sorts, which are equally good. The others are for when those fail.
+    pub strategies: Vec<TermStrategy<'a>>,
+    /// The number of leading `strategies` that are equally good. The others are for when those fail.
     pub preferred: usize,
     pub patterns: Vec<&'a Arc<Pattern>>,
     pub length: RangeInclusive<usize>,
-    pub configured: Option<&'a Configured>,
+    pub configured: Option<&'a FieldGenerator>,
 }
 
-pub(crate) enum Sort<'a> {
+/// One way of making a term.
+pub(crate) enum TermStrategy<'a> {
+    /// A term that the schema lists.
     Member(TermId),
-    /// With what it starts with.
+    /// An IRI that starts with this text.
     Iri(&'a str),
     Blank,
     Text {
         kind: KindId,
         start: &'a str,
-        style: Style,
+        style: TextStyle,
     },
     /// A place on the datatype's axis.
     Scalar {
@@ -42,39 +49,40 @@ pub(crate) enum Sort<'a> {
     },
 }
 
+/// The model and the options that every [`TermSpec`] is derived from.
 #[derive(Clone, Copy)]
-pub(crate) struct Surroundings<'a> {
+pub(crate) struct ValueContext<'a> {
     pub model: &'a Model,
     /// `None` leaves the configured generators out.
-    pub generators: Option<&'a Generators>,
-    pub style: Style,
+    pub generators: Option<&'a FieldGenerators>,
+    pub style: TextStyle,
 }
 
-impl<'a> Recipe<'a> {
+impl<'a> TermSpec<'a> {
     /// `is_node` asks for a term that can have triples.
     pub fn new(
-        around: Surroundings<'a>,
-        forms: &[FormId],
+        context: ValueContext<'a>,
+        formulas: &[FormulaId],
         property: Option<TermId>,
         is_node: bool,
         terms: &mut Dictionary,
     ) -> Self {
-        let checks = forms.iter().filter_map(|id| match around.model.get(*id) {
-            Form::Passes(check) => Some((check, true)),
-            Form::Fails(check) => Some((check, false)),
+        let checks = formulas.iter().filter_map(|id| match context.model.get(*id) {
+            Formula::Passes(check) => Some((check, true)),
+            Formula::Fails(check) => Some((check, false)),
             _ => None,
         });
-        let property = property.map(|property| around.model.terms.text(property));
-        let mut recipe = Self {
+        let property = property.map(|property| context.model.terms.text(property));
+        let mut spec = Self {
             checks: checks.collect(),
             topic: property.map_or(Topic::Word, Topic::of_property),
-            sorts: Vec::new(),
+            strategies: Vec::new(),
             preferred: 0,
             patterns: Vec::new(),
             length: 0..=usize::MAX,
-            configured: around.generators.filter(|_| !is_node).and_then(|all| all.by_property.get(property?)),
+            configured: context.generators.filter(|_| !is_node).and_then(|all| all.by_property.get(property?)),
         };
-        for (check, passes) in &recipe.checks {
+        for (check, passes) in &spec.checks {
             let (least, most) = match (check, passes) {
                 (TermCheck::MinLength(least), true) => (*least, usize::MAX),
                 (TermCheck::MaxLength(most), false) => (most.saturating_add(1), usize::MAX),
@@ -82,13 +90,13 @@ impl<'a> Recipe<'a> {
                 (TermCheck::MinLength(least), false) => (0, least.saturating_sub(1)),
                 _ => (0, usize::MAX),
             };
-            recipe.length = least.max(*recipe.length.start())..=most.min(*recipe.length.end());
+            spec.length = least.max(*spec.length.start())..=most.min(*spec.length.end());
             if let (TermCheck::Pattern(pattern), true) = (check, passes) {
-                recipe.patterns.push(pattern);
+                spec.patterns.push(pattern);
             }
         }
-        recipe.choose_sorts(around, is_node, terms);
-        recipe
+        spec.choose_strategies(context, is_node, terms);
+        spec
     }
 
     pub fn admits(&self, terms: &Dictionary, term: TermId) -> bool {
@@ -112,8 +120,9 @@ impl<'a> Recipe<'a> {
         })
     }
 
-    fn choose_sorts(&mut self, around: Surroundings<'a>, is_node: bool, terms: &mut Dictionary) {
-        let is_listing = |set: &&crate::rdf::ValueSet| set.families.iter().all(|family| family.included.is_some());
+    /// Fills in `strategies`: first the listed terms that pass, then the kinds of term that the checks allow.
+    fn choose_strategies(&mut self, context: ValueContext<'a>, is_node: bool, terms: &mut Dictionary) {
+        let is_listing = |set: &&ValueSet| set.families.iter().all(|family| family.included.is_some());
         let sets = || self.required().filter_map(|check| if let TermCheck::In(set) = check { Some(set) } else { None });
         let mut members: Vec<TermId> = sets().flat_map(|set| &set.members).copied().collect();
         members.sort_unstable();
@@ -121,27 +130,10 @@ impl<'a> Recipe<'a> {
         // The schema's blank nodes are none of the data's.
         members.retain(|member| !terms.kind(*member).is_blank() && self.admits(terms, *member));
         let listing = sets().filter(is_listing).min_by_key(|set| set.families.len());
-        let mut kinds: Vec<(Kind, &str)> = Vec::new();
-        for (aspect, stem) in listing
-            .iter()
-            .flat_map(|set| &set.families)
-            .filter_map(|family| Some((family.aspect, family.included.as_ref()?)))
-        {
-            match aspect {
-                Aspect::Iri => kinds.push((Kind::Iri, &stem.text)),
-                Aspect::Literal => kinds.extend(
-                    self.likely_kinds(around, false, terms)
-                        .into_iter()
-                        .filter(Kind::is_literal)
-                        .take(1)
-                        .map(|kind| (kind, stem.text.as_str())),
-                ),
-                Aspect::Language => kinds.push((language(&stem.text, around.style), "")),
-            }
-        }
-        if listing.is_none() {
-            kinds.extend(self.likely_kinds(around, is_node, terms).into_iter().map(|kind| (kind, "")));
-        }
+        let mut kinds = match listing {
+            Some(set) => self.kinds_of_stems(set, context, terms),
+            None => self.likely_kinds(context, is_node, terms).into_iter().map(|kind| (kind, "")).collect(),
+        };
         kinds.retain(|(kind, _)| self.allows(kind, terms));
         let is_tagged = |(kind, _): &&(Kind, &str)| kind.language_tag().is_some();
         let preferred = if listing.is_some() {
@@ -151,17 +143,37 @@ impl<'a> Recipe<'a> {
         };
         if self.configured.is_none() {
             let datatype = kinds.first().and_then(|(kind, _)| kind.datatype());
-            self.configured = around.generators.and_then(|all| all.by_datatype.get(datatype?));
+            self.configured = context.generators.and_then(|all| all.by_datatype.get(datatype?));
         }
-        self.sorts = members.into_iter().map(Sort::Member).collect();
-        self.preferred = self.sorts.len() + preferred;
+        self.strategies = members.into_iter().map(TermStrategy::Member).collect();
+        self.preferred = self.strategies.len() + preferred;
         for (kind, start) in kinds {
-            let sort = self.sort(&kind, start, around.style, terms);
-            self.sorts.extend(sort);
+            if let Some(strategy) = self.strategy(&kind, start, context.style, terms) {
+                self.strategies.push(strategy);
+            }
         }
-        self.preferred = self.preferred.min(self.sorts.len());
+        self.preferred = self.preferred.min(self.strategies.len());
     }
 
+    /// Returns for each stem of a value set the kind of its terms, and the text that they start with.
+    fn kinds_of_stems(&self, set: &'a ValueSet, context: ValueContext<'a>, terms: &Dictionary) -> Vec<(Kind, &'a str)> {
+        let mut kinds = Vec::new();
+        for family in &set.families {
+            let Some(stem) = &family.included else { continue };
+            match family.aspect {
+                Aspect::Iri => kinds.push((Kind::Iri, stem.text.as_str())),
+                Aspect::Literal => {
+                    if let Some(kind) = self.likely_kinds(context, false, terms).into_iter().find(Kind::is_literal) {
+                        kinds.push((kind, stem.text.as_str()));
+                    }
+                }
+                Aspect::Language => kinds.push((language(&stem.text, context.style), "")),
+            }
+        }
+        kinds
+    }
+
+    /// Returns the language ranges of the first check that asks for any.
     fn languages(&self) -> impl Iterator<Item = &'a String> {
         self.required()
             .filter_map(|check| if let TermCheck::LanguageIn(tags) = check { Some(tags) } else { None })
@@ -169,10 +181,10 @@ impl<'a> Recipe<'a> {
             .flatten()
     }
 
-    /// The most fitting first.
-    fn likely_kinds(&self, around: Surroundings<'a>, is_node: bool, terms: &Dictionary) -> Vec<Kind> {
+    /// Returns the kinds of term that the checks allow, the most fitting first.
+    fn likely_kinds(&self, context: ValueContext<'a>, is_node: bool, terms: &Dictionary) -> Vec<Kind> {
         let typed = |datatype: Datatype| Kind::typed(&[xsd::NAMESPACE, datatype.name()].concat());
-        let mut kinds: Vec<Kind> = self.languages().map(|range| language(range, around.style)).collect();
+        let mut kinds: Vec<Kind> = self.languages().map(|range| language(range, context.style)).collect();
         for check in self.required() {
             match check {
                 TermCheck::Datatype(datatype) if !terms.text(*datatype).ends_with("angString") => {
@@ -182,15 +194,19 @@ impl<'a> Recipe<'a> {
                 _ => {}
             }
         }
-        kinds.extend(is_node.then_some([Kind::Iri, Kind::Anonymous]).into_iter().flatten());
+        if is_node {
+            kinds.extend([Kind::Iri, Kind::Anonymous]);
+        }
         let has_digits = self.required().any(|check| {
             matches!(check, TermCheck::TotalDigits(_) | TermCheck::FractionDigits(_) | TermCheck::Range(..))
         });
-        kinds.extend(has_digits.then(|| typed(Datatype::Decimal)));
-        kinds.push(self.configured.map_or(self.topic.datatype(), Configured::datatype).map_or(Kind::Iri, typed));
+        if has_digits {
+            kinds.push(typed(Datatype::Decimal));
+        }
+        kinds.push(self.configured.map_or(self.topic.datatype(), FieldGenerator::datatype).map_or(Kind::Iri, typed));
         kinds.extend([typed(Datatype::String), Kind::Iri, Kind::Anonymous]);
         kinds.extend(
-            [around.style.locale.name(), "de", "es", "fr", "en", "it", "nl"].map(|tag| Kind::language(tag, None)),
+            [context.style.locale.name(), "de", "es", "fr", "en", "it", "nl"].map(|tag| Kind::language(tag, None)),
         );
         kinds.extend([Datatype::Integer, Datatype::Decimal, Datatype::Date, Datatype::Boolean].map(typed));
         kinds.push(Kind::language("en", Some(oxrdf::BaseDirection::Ltr)));
@@ -199,31 +215,40 @@ impl<'a> Recipe<'a> {
         kinds
     }
 
-    fn sort(&self, kind: &Kind, start: &'a str, style: Style, terms: &mut Dictionary) -> Option<Sort<'a>> {
-        let is_suited = |configured: &Configured| match kind {
+    /// Returns the way to make terms of this kind, unless the limits or the configured generator rule it out.
+    fn strategy(
+        &self,
+        kind: &Kind,
+        start: &'a str,
+        style: TextStyle,
+        terms: &mut Dictionary,
+    ) -> Option<TermStrategy<'a>> {
+        let is_suited = |configured: &FieldGenerator| match kind {
             Kind::Typed { xsd, .. } => configured.suits(*xsd),
             Kind::Language { .. } => configured.suits(Some(Datatype::String)),
             _ => configured.suits(Some(Datatype::AnyUri)),
         };
-        self.configured.is_none_or(is_suited).then_some(())?;
+        if !self.configured.is_none_or(is_suited) {
+            return None;
+        }
         Some(match kind {
-            Kind::Iri => Sort::Iri(start),
+            Kind::Iri => TermStrategy::Iri(start),
             Kind::Typed { xsd: Some(datatype), .. } if !datatype.is_textual() && start.is_empty() => {
                 let (range, places) = self
                     .places(*datatype)
                     .into_iter()
                     .find_map(|places| Some((self.range(*datatype, places, terms)?, places)))?;
-                Sort::Scalar { kind: terms.intern_kind(kind), datatype: *datatype, range, places }
+                TermStrategy::Scalar { kind: terms.intern_kind(kind), datatype: *datatype, range, places }
             }
             Kind::Typed { .. } | Kind::Language { .. } => {
                 let locale = kind.language_tag().and_then(|tag| Named::from_name(tag.split('-').next()?));
-                Sort::Text {
+                TermStrategy::Text {
                     kind: terms.intern_kind(kind),
                     start,
-                    style: Style { locale: locale.unwrap_or(style.locale), ..style },
+                    style: TextStyle { locale: locale.unwrap_or(style.locale), ..style },
                 }
             }
-            _ => Sort::Blank,
+            _ => TermStrategy::Blank,
         })
     }
 
@@ -232,7 +257,7 @@ impl<'a> Recipe<'a> {
         let mut places = match self.configured.and_then(|configured| configured.field.parameters.precision) {
             _ if !matches!(datatype, Datatype::Decimal | Datatype::Float | Datatype::Double) => vec![0],
             Some(precision) => vec![precision],
-            None if self.configured.and_then(Configured::datatype) == Some(Datatype::Integer) => vec![0],
+            None if self.configured.and_then(FieldGenerator::datatype) == Some(Datatype::Integer) => vec![0],
             None => vec![2, 1, 0, 4, 8, 16],
         };
         for (check, passes) in &self.checks {
@@ -257,7 +282,8 @@ impl<'a> Recipe<'a> {
             least = given.min.map_or(least, |min| least.max((min * unit).ceil() as i128));
             most = given.max.map_or(most, |max| most.min((max * unit).floor() as i128));
             if let Some(years) = datatype.years(given.start_year.unwrap_or(1), given.end_year.unwrap_or(9999)) {
-                (least, most) = (least.max(*years.start()), most.min(*years.end()));
+                least = least.max(*years.start());
+                most = most.min(*years.end());
             }
         }
         for (check, passes) in &self.checks {
@@ -266,19 +292,21 @@ impl<'a> Recipe<'a> {
                     let is_lower = matches!(bound, Bound::AtLeast | Bound::Above) == *passes;
                     let is_met = |number: i128| {
                         let text = datatype.at(number, places);
-                        bound.admits(
-                            datatype
-                                .parse(&text)
-                                .zip(terms.value(*limit))
-                                .and_then(|(value, limit)| value.compare(&limit)),
-                        ) == *passes
+                        let values = datatype.parse(&text).zip(terms.value(*limit));
+                        let order = values.and_then(|(value, limit)| value.compare(&limit));
+                        bound.admits(order) == *passes
                     };
-                    let turn = first_where(least, most, |number| is_met(number) == is_lower);
-                    (least, most) = if is_lower { (turn, most) } else { (least, turn - 1) };
+                    let boundary = first_where(least, most, |number| is_met(number) == is_lower);
+                    if is_lower {
+                        least = boundary;
+                    } else {
+                        most = boundary - 1;
+                    }
                 }
                 TermCheck::TotalDigits(digits) if *passes && *digits < 30 => {
                     let largest = 10_i128.pow(*digits as u32) - 1;
-                    (least, most) = (least.max(-largest), most.min(largest));
+                    least = least.max(-largest);
+                    most = most.min(largest);
                 }
                 _ => {}
             }
@@ -287,11 +315,12 @@ impl<'a> Recipe<'a> {
     }
 }
 
-fn language(range: &str, style: Style) -> Kind {
+fn language(range: &str, style: TextStyle) -> Kind {
     Kind::language(if matches!(range, "" | "*") { style.locale.name() } else { range }, None)
 }
 
-/// The first number from `least` to `most` that has a property which all later ones have too; else `most + 1`.
+/// Finds by bisection the first number from `least` to `most` for which `has_it` holds, or else `most + 1`. It has
+/// to hold for all later numbers too.
 pub(crate) fn first_where(mut least: i128, most: i128, has_it: impl Fn(i128) -> bool) -> i128 {
     let mut end = most + 1;
     while least < end {
@@ -299,4 +328,16 @@ pub(crate) fn first_where(mut least: i128, most: i128, has_it: impl Fn(i128) -> 
         if has_it(middle) { end = middle } else { least = middle + 1 }
     }
     least
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bisection_finds_the_first_match_or_one_past_the_end() {
+        assert_eq!(first_where(-10, 10, |number| number >= 3), 3);
+        assert_eq!(first_where(-10, 10, |_| true), -10);
+        assert_eq!(first_where(-10, 10, |_| false), 11);
+    }
 }

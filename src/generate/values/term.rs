@@ -1,11 +1,14 @@
-//! Makes terms by a recipe, until one passes its checks.
+//! Makes terms from a `TermSpec` until one passes its checks.
+//!
+//! Early tries give realistic values. Later ones sample the patterns, leave the plausible range and turn to other
+//! kinds of term. The number of the try, `turn`, decides which, so it is part of what a seed stands for.
 
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use super::realism::{Persona, Topic, push_plain};
-use super::spec::{Recipe, Sort};
-use crate::generate::options::Style;
+use super::spec::{TermSpec, TermStrategy};
+use crate::generate::options::TextStyle;
 use crate::generate::random::Random;
 use crate::rdf::xsd::Datatype;
 use crate::rdf::{Dictionary, Kind, KindId, TermId};
@@ -13,110 +16,123 @@ use crate::rdf::{Dictionary, Kind, KindId, TermId};
 /// The document that generated blank nodes belong to.
 pub(crate) const DOCUMENT: u32 = u32::MAX;
 const TRIES: usize = 48;
-/// The tries that keep to the preferred sorts.
+/// The tries that keep to the preferred strategies.
 const PREFERRED_TRIES: usize = 12;
 const LONGEST_TEXT: usize = 1 << 20;
 
+/// A term that has just been made.
 #[derive(Clone, Copy)]
-pub(crate) struct Made {
+pub(crate) struct NewTerm {
     pub term: TermId,
     /// No other entity can come upon it, so triples about it are safe.
     pub is_own: bool,
 }
 
-pub(crate) struct Maker<'a> {
+/// Everything that is needed to make one value of one node.
+pub(crate) struct TermBuilder<'a> {
     pub terms: &'a mut Dictionary,
     pub random: &'a mut Random,
     pub text: &'a mut String,
     pub persona: Persona,
-    pub style: Style,
+    pub style: TextStyle,
     pub namespace: &'a str,
     /// Appends a name that no other node has.
     pub unique_name: &'a dyn Fn(&mut String),
-    /// The values that the property has already.
+    /// The number of values that the property has already.
     pub earlier: usize,
 }
 
-impl Maker<'_> {
-    pub fn make(&mut self, recipe: &Recipe<'_>, mut is_wanted: impl FnMut(&Dictionary, Made) -> bool) -> Option<Made> {
-        let first = self.random.below(recipe.preferred);
-        let tries = if recipe.sorts.is_empty() { 0 } else { TRIES.max(recipe.sorts.len()) };
+impl TermBuilder<'_> {
+    /// Returns the first term that passes the checks and `is_wanted`, or `None` once the tries are used up.
+    pub fn make(
+        &mut self,
+        spec: &TermSpec<'_>,
+        mut is_wanted: impl FnMut(&Dictionary, NewTerm) -> bool,
+    ) -> Option<NewTerm> {
+        let first = self.random.below(spec.preferred);
+        let tries = if spec.strategies.is_empty() { 0 } else { TRIES.max(spec.strategies.len()) };
         // Trying a listed value a second time is of no use.
-        let tries = if matches!(recipe.sorts.last(), Some(Sort::Member(_))) { recipe.sorts.len() } else { tries };
-        (0..tries).find_map(|turn| {
-            let among = if turn < PREFERRED_TRIES { recipe.preferred } else { recipe.sorts.len() };
-            let made = self.attempt(recipe, &recipe.sorts[(first + turn) % among], turn)?;
-            let is_sound = |term| matches!(recipe.sorts[0], Sort::Member(_)) || !self.terms.is_ill_formed(term);
-            (recipe.admits(self.terms, made.term) && (turn == 0 || is_sound(made.term)) && is_wanted(self.terms, made))
-                .then_some(made)
-        })
+        let tries =
+            if matches!(spec.strategies.last(), Some(TermStrategy::Member(_))) { spec.strategies.len() } else { tries };
+        for turn in 0..tries {
+            let among = if turn < PREFERRED_TRIES { spec.preferred } else { spec.strategies.len() };
+            let Some(made) = self.attempt(spec, &spec.strategies[(first + turn) % among], turn) else { continue };
+            let is_sound =
+                |term| matches!(spec.strategies[0], TermStrategy::Member(_)) || !self.terms.is_ill_formed(term);
+            if spec.admits(self.terms, made.term) && (turn == 0 || is_sound(made.term)) && is_wanted(self.terms, made) {
+                return Some(made);
+            }
+        }
+        None
     }
 
-    fn attempt(&mut self, recipe: &Recipe<'_>, sort: &Sort<'_>, turn: usize) -> Option<Made> {
+    /// Makes one candidate, which has yet to be checked.
+    fn attempt(&mut self, spec: &TermSpec<'_>, strategy: &TermStrategy<'_>, turn: usize) -> Option<NewTerm> {
         self.text.clear();
-        let has_templates = recipe.configured.is_some_and(|configured| !configured.templates.is_empty());
-        let samples = turn >= 2 && turn % 4 != 1 && !recipe.patterns.is_empty() && !has_templates;
-        let (kind, is_own) = match sort {
-            Sort::Member(term) => return Some(Made { term: *term, is_own: false }),
-            Sort::Blank => {
+        let has_templates = spec.configured.is_some_and(|configured| !configured.templates.is_empty());
+        let samples = turn >= 2 && turn % 4 != 1 && !spec.patterns.is_empty() && !has_templates;
+        let (kind, is_own) = match strategy {
+            TermStrategy::Member(term) => return Some(NewTerm { term: *term, is_own: false }),
+            TermStrategy::Blank => {
                 (self.unique_name)(self.text);
                 (self.terms.intern_kind(&Kind::Blank { document: DOCUMENT }), true)
             }
-            Sort::Iri(start) => (KindId::IRI, self.iri(recipe, start, samples, turn)?),
-            Sort::Text { kind, .. } | Sort::Scalar { kind, .. } if samples => {
-                self.sample(recipe, turn)?;
+            TermStrategy::Iri(start) => (KindId::IRI, self.iri(spec, start, samples, turn)?),
+            TermStrategy::Text { kind, .. } | TermStrategy::Scalar { kind, .. } if samples => {
+                self.sample(spec, turn)?;
                 (*kind, false)
             }
-            Sort::Text { kind, start, style } => {
+            TermStrategy::Text { kind, start, style } => {
                 self.text.push_str(start);
-                self.words(recipe, *kind, *style, turn);
-                self.fit(&recipe.length)?;
+                self.words(spec, *kind, *style, turn);
+                self.fit(&spec.length)?;
                 (*kind, false)
             }
-            Sort::Scalar { kind, datatype, range, places } => {
-                let range = self.likely_part(recipe, *datatype, range, *places, turn);
+            TermStrategy::Scalar { kind, datatype, range, places } => {
+                let range = self.likely_part(spec, *datatype, range, *places, turn);
                 *self.text = datatype.at(self.random.within(&range), *places);
                 (*kind, false)
             }
         };
-        Some(Made { term: self.terms.intern(kind, self.text), is_own })
+        Some(NewTerm { term: self.terms.intern(kind, self.text), is_own })
     }
 
-    fn sample(&mut self, recipe: &Recipe<'_>, turn: usize) -> Option<()> {
-        let stretch = [3, 8, 0, *recipe.length.start(), 1][turn % 5].min(LONGEST_TEXT);
-        let pattern = recipe.patterns[turn / 2 % recipe.patterns.len()];
+    /// Appends a text that matches one of the patterns.
+    fn sample(&mut self, spec: &TermSpec<'_>, turn: usize) -> Option<()> {
+        let stretch = [3, 8, 0, *spec.length.start(), 1][turn % 5].min(LONGEST_TEXT);
+        let pattern = spec.patterns[turn / 2 % spec.patterns.len()];
         pattern.sample(stretch, self.text, &mut |end| self.random.below(end))?;
         if turn % 8 > 5 {
-            self.fit(&recipe.length)?;
+            self.fit(&spec.length)?;
         }
         Some(())
     }
 
-    /// Returns whether the IRI is unique.
-    fn iri(&mut self, recipe: &Recipe<'_>, start: &str, samples: bool, turn: usize) -> Option<bool> {
+    /// Writes an IRI. Returns whether no other entity can have it, or `None` if it is not a valid IRI.
+    fn iri(&mut self, spec: &TermSpec<'_>, start: &str, samples: bool, turn: usize) -> Option<bool> {
         let mut is_own = false;
         self.text.push_str(start);
         if samples {
-            self.sample(recipe, turn)?;
+            self.sample(spec, turn)?;
             if !self.text.contains(':') {
                 self.text.insert_str(0, self.namespace);
             }
         }
-        match recipe.topic {
-            _ if self.template(recipe, self.style) => {}
+        match spec.topic {
+            _ if self.template(spec, self.style) => {}
             Topic::Email | Topic::Url | Topic::Phone if self.text.is_empty() && turn.is_multiple_of(2) => {
-                self.text.push_str(match recipe.topic {
+                self.text.push_str(match spec.topic {
                     Topic::Email => "mailto:",
                     Topic::Phone => "tel:",
                     _ => "",
                 });
-                self.persona.write(self.text, recipe.topic, self.style, turn + self.earlier, self.random);
+                self.persona.write(self.text, spec.topic, self.style, turn + self.earlier, self.random);
             }
             _ if turn % 4 == 3 && samples => {}
             _ if turn % 4 == 3 => {
                 self.text.push_str(if start.is_empty() { "x:" } else { "" });
                 _ = write!(self.text, "{:x}", self.random.next() >> self.random.below(64));
-                self.fit(&recipe.length)?;
+                self.fit(&spec.length)?;
             }
             _ => {
                 self.text.push_str(if self.text.is_empty() { self.namespace } else { "" });
@@ -127,9 +143,9 @@ impl Maker<'_> {
         (is_own && turn == 0 && start.is_empty() || oxiri::Iri::parse(self.text.as_str()).is_ok()).then_some(is_own)
     }
 
-    /// Returns whether the recipe has any.
-    fn template(&mut self, recipe: &Recipe<'_>, style: Style) -> bool {
-        let Some(configured) = recipe.configured.filter(|configured| !configured.templates.is_empty()) else {
+    /// Appends one of the configured templates, filled in. Returns false if there are none.
+    fn template(&mut self, spec: &TermSpec<'_>, style: TextStyle) -> bool {
+        let Some(configured) = spec.configured.filter(|configured| !configured.templates.is_empty()) else {
             return false;
         };
         let template = self.random.pick(&configured.templates);
@@ -145,12 +161,13 @@ impl Maker<'_> {
         true
     }
 
-    fn words(&mut self, recipe: &Recipe<'_>, kind: KindId, style: Style, turn: usize) {
-        if self.template(recipe, style) {
+    /// Appends the text of a literal.
+    fn words(&mut self, spec: &TermSpec<'_>, kind: KindId, style: TextStyle, turn: usize) {
+        if self.template(spec, style) {
             return;
         }
         let datatype = if let Kind::Typed { xsd, .. } = self.terms.kind_at(kind) { *xsd } else { None };
-        let limit = recipe.checks.iter().find_map(|(check, _)| match check {
+        let limit = spec.checks.iter().find_map(|(check, _)| match check {
             crate::rdf::TermCheck::Range(_, limit) if turn % 2 == 1 => Some(*limit),
             _ => None,
         });
@@ -164,24 +181,28 @@ impl Maker<'_> {
                 push_plain(self.text, self.random.word(style.locale.words().last_names));
             }
             _ if turn > 4 => _ = write!(self.text, "{:x}", self.random.next() >> self.random.below(64)),
-            _ => persona.write(self.text, recipe.topic, style, turn + 2 * self.earlier, self.random),
+            _ => persona.write(self.text, spec.topic, style, turn + 2 * self.earlier, self.random),
         }
     }
 
+    /// Cuts or pads the text to an allowed length. Returns `None` if that would be too long.
     fn fit(&mut self, length: &RangeInclusive<usize>) -> Option<()> {
         if self.text.len() > *length.end() {
             self.text.truncate(self.text.char_indices().nth(*length.end()).map_or(self.text.len(), |(at, _)| at));
         }
-        let missing =
-            Some(*length.start()).filter(|least| *least <= LONGEST_TEXT)?.saturating_sub(self.text.chars().count());
-        self.text.extend((0..missing).map(|_| char::from(b'a' + self.random.below(26) as u8)));
+        if *length.start() > LONGEST_TEXT {
+            return None;
+        }
+        for _ in self.text.chars().count()..*length.start() {
+            self.text.push(char::from(b'a' + self.random.below(26) as u8));
+        }
         Some(())
     }
 
-    /// Plausible values first, then ever others.
+    /// Returns the part of `range` to draw from: plausible values in the first tries, and wider ranges later.
     fn likely_part(
         &mut self,
-        recipe: &Recipe<'_>,
+        spec: &TermSpec<'_>,
         datatype: Datatype,
         range: &RangeInclusive<i128>,
         places: u32,
@@ -191,17 +212,17 @@ impl Maker<'_> {
             Some(*range.start().max(other.start())..=*range.end().min(other.end()))
                 .filter(|overlap| !overlap.is_empty())
         };
-        let given = recipe.configured.map(|configured| &configured.field.parameters);
+        let given = spec.configured.map(|configured| &configured.field.parameters);
         let is_given = given
             .is_some_and(|given| given.min.and(given.max).is_some() || given.start_year.and(given.end_year).is_some());
-        let plausible = recipe.topic.plausible(datatype, 10_i128.pow(places), self.persona);
+        let plausible = spec.topic.plausible(datatype, 10_i128.pow(places), self.persona);
         let nearest = *plausible.start().clamp(range.start(), range.end());
         let width = if turn < 4 {
             (plausible.end() - plausible.start()).max(100)
         } else {
             10_i128.pow(self.random.below(14) as u32)
         };
-        let is_personal = plausible.start() == plausible.end() || recipe.topic == Topic::Birth;
+        let is_personal = plausible.start() == plausible.end() || spec.topic == Topic::Birth;
         let likely = overlap(plausible).filter(|_| turn < 2 && (!is_given || is_personal));
         likely
             .or_else(|| overlap(nearest - width..=nearest + width).filter(|_| !is_given))

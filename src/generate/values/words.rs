@@ -6,10 +6,11 @@ use crate::generate::options::Locale;
 
 type List = &'static [&'static str];
 
+/// The word lists of one locale.
 pub(crate) struct Words {
     pub first_names: List,
     pub last_names: List,
-    /// Each with its country and that country's code.
+    /// Each city comes with its country and that country's code.
     pub cities: &'static [[&'static str; 3]],
     /// `{}` stands for a name.
     pub streets: List,
