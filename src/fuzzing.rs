@@ -37,9 +37,9 @@ pub fn turtle(bytes: &[u8]) {
 
 /// Encodings, detection, and what stands before the parsers of the other syntaxes. What is read has to read back.
 pub fn rdf(bytes: &[u8]) {
-    run(|environment| {
+    run(|read_context| {
         let read = |bytes: &[u8], syntax| {
-            let mut loader = Loader::new(environment);
+            let mut loader = Loader::new(read_context);
             loader
                 .read(input(bytes)?, &ReadOptions { syntax, base: None })
                 .map(|document| loader.into_graph(vec![document]))
@@ -59,14 +59,14 @@ pub fn rdf(bytes: &[u8]) {
 
 /// ShExC, ShExJ and ShExR, with the compiler. ShExC has to read back.
 pub fn shex(bytes: &[u8]) {
-    run(|environment| {
+    run(|read_context| {
         let source = input(bytes)?;
         let is_compact = SchemaFormat::of_shex(&source) == Some(SchemaFormat::ShExC);
-        let document = Reader(environment).read(source, None, None)?;
+        let document = Reader(read_context).read(source, None, None)?;
         let mut text = Vec::new();
         document.write(&mut sink(), ShexSyntax::Json, false).unwrap();
         document.write(&mut text, ShexSyntax::Compact, false).unwrap();
-        let again = Reader(environment).read(input(&text)?, Some(SchemaFormat::ShExC), None);
+        let again = Reader(read_context).read(input(&text)?, Some(SchemaFormat::ShExC), None);
         assert!(!is_compact || again.is_ok(), "{again:?} for {}", String::from_utf8_lossy(&text));
         shex::compile(&[document], 1, &Additions::default()).require_sound()
     });
@@ -74,8 +74,8 @@ pub fn shex(bytes: &[u8]) {
 
 /// SHACL Compact Syntax, and the reader of shapes.
 pub fn shaclc(bytes: &[u8]) {
-    run(|environment| {
-        let mut loader = Loader::new(environment);
+    run(|read_context| {
+        let mut loader = Loader::new(read_context);
         let document = shacl::compact::read(&mut loader, input(bytes)?, &ReadOptions::default())?;
         let graph = loader.into_graph(vec![document]);
         let shapes = Shapes::read(&graph, &Scope::default());
@@ -86,9 +86,9 @@ pub fn shaclc(bytes: &[u8]) {
 
 /// A DCTAP table in text.
 pub fn table(bytes: &[u8]) {
-    run(|environment| {
+    run(|read_context| {
         let mut profile = Profile::new(Default::default());
-        profile.read(input(bytes)?, Some(crate::dctap::TableFormat::Csv), environment.warnings)?;
+        profile.read(input(bytes)?, Some(crate::dctap::TableFormat::Csv), read_context.warnings)?;
         profile.write(&mut sink(), View::Json).unwrap();
         profile.interpret(true).map(drop)
     });
@@ -109,11 +109,11 @@ pub fn regex(bytes: &[u8]) {
 
 /// A shape map, a ShExMap, data and a root: the map is bound, and then filled.
 pub fn shexmap(bytes: &[u8]) {
-    run(|environment| {
+    run(|read_context| {
         let [shape_map, schema, data, root] = parts(bytes);
-        let warnings = environment.warnings;
+        let warnings = read_context.warnings;
         let map = Map::of_text("map", &schema, warnings)?;
-        let data = SourceData::read(&map, [input(data.as_bytes())].into_iter(), &ReadOptions::default(), environment)?;
+        let data = SourceData::read(&map, [input(data.as_bytes())].into_iter(), &ReadOptions::default(), read_context)?;
         let scope = data.scope().clone();
         let choice = FocusNodes { map: Some(shex::ShapeMap::inline("-m", &shape_map)), ..FocusNodes::default() };
         let trees = data.bind(&map, &choice, warnings)?.unwrap_or_default();

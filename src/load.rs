@@ -41,7 +41,7 @@ pub(crate) fn data_documents(
         let known = already_read.iter().find(|document| document.location.identity() == location.identity());
         documents.push(match known {
             Some(document) => document.clone(),
-            None => loader.read(loader.environment.opener.open(location, Syntax::ACCEPT)?, options)?,
+            None => loader.read(loader.read_context.opener.open(location, Syntax::ACCEPT)?, options)?,
         });
     }
     if let Some(first) = documents.first() {
@@ -54,7 +54,7 @@ pub(crate) fn data_documents(
 pub(crate) fn ontology_documents(loader: &mut Loader<'_>, locations: &[Location]) -> Result<Vec<Document>> {
     let mut documents = Vec::new();
     for location in locations {
-        let input = loader.environment.opener.open(location, Syntax::ACCEPT)?;
+        let input = loader.read_context.opener.open(location, Syntax::ACCEPT)?;
         documents.push(loader.read(input, &ReadOptions::default())?);
     }
     follow_imports_for(ImportsFor::Ontology, loader, &mut documents)?;
@@ -118,8 +118,8 @@ impl TableSettings {
 
 /// A profile's shapes graph. Fails unless all the names in the profile are IRIs.
 pub(crate) fn shapes_of_profile(interpretation: Interpretation, warnings: &Warnings) -> Result<ScopedGraph> {
-    let Interpretation { graph, scope, problems, skipped, unresolved } = interpretation;
-    warnings.extend(problems);
+    let Interpretation { graph, scope, warnings: profile_warnings, skipped, unresolved } = interpretation;
+    warnings.extend(profile_warnings);
     warnings.skip_all(skipped);
     warnings.fail_with(unresolved)?;
     Ok(ScopedGraph { graph, scope })

@@ -31,7 +31,7 @@ impl Command for DctapCommand {
             settings.read_profile(inputs, args.format, ReadContext { opener: &opener, warnings: &context.warnings })?;
         let interpretation = profile.interpret(false)?;
         context.found_faults = args.check
-            && !(interpretation.problems.is_empty()
+            && !(interpretation.warnings.is_empty()
                 && interpretation.skipped.is_empty()
                 && interpretation.unresolved.is_empty());
         let view = match args.result_format.or(context.format_of_output()).unwrap_or(DctapFormat::Internal) {
@@ -45,7 +45,7 @@ impl Command for DctapCommand {
                 return conversion::write_shacl(context, &shapes_graph, format, &args.conversion);
             }
         };
-        context.warnings.extend(interpretation.problems.into_iter().chain(interpretation.unresolved));
+        context.warnings.extend(interpretation.warnings.into_iter().chain(interpretation.unresolved));
         context.warnings.skip_all(interpretation.skipped);
         context.print_not_checked(NOT_CHECKED)?;
         Ok(profile.write(&mut context.writer, view)?)

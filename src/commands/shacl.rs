@@ -61,7 +61,7 @@ impl Command for ShaclCommand {
 }
 
 fn copy_of<'a>(loader: &Loader<'a>) -> Loader<'a> {
-    Loader::extending(loader.terms.clone(), loader.origins.clone(), loader.environment)
+    Loader::extending(loader.terms.clone(), loader.origins.clone(), loader.read_context)
 }
 
 /// The errors in the documents and in what they import.

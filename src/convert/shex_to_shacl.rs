@@ -13,7 +13,7 @@ use crate::input::Skipped;
 use crate::named::Named;
 use crate::rdf::vocab::{self, rdf};
 use crate::rdf::write::{GraphBuilder, Object, Properties, path_object, sh};
-use crate::rdf::{Aspect, Dictionary, Family, Graph, Kind, Position, Stem, TermCheck, TermId, regex};
+use crate::rdf::{Dictionary, Graph, Kind, Position, Stem, StemKind, StemRange, TermCheck, TermId, regex};
 use crate::shex::model::{Arcs, Constraint, Expression, Schema, Shape, body_of, reference_to};
 use crate::shex::{Compiled, Part, Span, TermKind};
 
@@ -181,7 +181,7 @@ impl Converter<'_> {
                     let (languages, others): (Vec<_>, Vec<_>) = set
                         .families
                         .iter()
-                        .partition(|family| family.aspect == Aspect::Language && family.excluded.is_empty());
+                        .partition(|family| family.aspect == StemKind::Language && family.excluded.is_empty());
                     let tags: Vec<_> =
                         languages.iter().flat_map(|family| &family.included).map(|stem| self.language(stem)).collect();
                     if !tags.is_empty() {
@@ -209,13 +209,13 @@ impl Converter<'_> {
     }
 
     /// The shape for a stem and its exclusions.
-    fn family(&mut self, family: &Family) -> Object {
+    fn family(&mut self, family: &StemRange) -> Object {
         let mut matching = |stem: &Stem| match family.aspect {
-            Aspect::Language => nested("languageIn", Object::List(vec![self.language(stem)])),
+            StemKind::Language => nested("languageIn", Object::List(vec![self.language(stem)])),
             aspect => {
                 let pattern = format!("^{}{}", regex::escape(&stem.text), if stem.is_prefix { "" } else { "$" });
                 Object::Nested(vec![
-                    (sh("nodeKind"), sh(if aspect == Aspect::Iri { "IRI" } else { "Literal" }).into()),
+                    (sh("nodeKind"), sh(if aspect == StemKind::Iri { "IRI" } else { "Literal" }).into()),
                     (sh("pattern"), Literal::from(pattern).into()),
                 ])
             }

@@ -19,7 +19,7 @@ pub(crate) struct Interpretation {
     pub graph: Graph,
     pub scope: Scope,
     /// Warnings about cells. None of them can let a fault pass.
-    pub problems: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
     /// Cells that set no rule.
     pub skipped: Vec<Skipped>,
     /// Errors for names that are not IRIs. With any, the graph is incomplete.
@@ -67,7 +67,7 @@ impl Profile {
         Ok(Interpretation {
             graph: writer.builder.finish(used_prefixes),
             scope,
-            problems: warnings,
+            warnings: warnings,
             skipped: [self.skipped.clone(), skipped].concat(),
             unresolved,
         })

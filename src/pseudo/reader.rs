@@ -80,8 +80,8 @@ impl DataReader<'_> {
                 work(LabelledBatch { batch, labels: &HashMap::new() }, result);
             }
         };
-        let environment = ReadContext { opener: self.opener, warnings: &warnings };
-        let outcome = stream(input, self.options, 0, environment, prepare, |batch, result| {
+        let read_context = ReadContext { opener: self.opener, warnings: &warnings };
+        let outcome = stream(input, self.options, 0, read_context, prepare, |batch, result| {
             // Labels are numbered through the document, so a batch that needs any waits for its turn.
             let mut labels = HashMap::new();
             for id in unlabelled(batch) {

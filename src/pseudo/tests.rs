@@ -16,9 +16,9 @@ fn pseudonymized(data: &str, secret: &str, syntax: Syntax) -> String {
     let fixture = Fixture::default();
     let mut out = Vec::new();
     let rules = Rules::new(&settings::parse("rules", Some("yaml"), RULES).unwrap()).unwrap();
-    let environment = fixture.environment();
+    let read_context = fixture.read_context();
     let reader =
-        DataReader { opener: environment.opener, options: &ReadOptions::default(), warnings: environment.warnings };
+        DataReader { opener: read_context.opener, options: &ReadOptions::default(), warnings: read_context.warnings };
     let index = TypeIndex::read(reader, fixture.input("data.trig", data), &rules).unwrap();
     let rewriter = Rewriter { rules: &rules, index: &index, key: &Key::of(secret.as_bytes()), syntax, audits: false };
     run(&rewriter, reader, fixture.input("data.trig", data), &mut out).unwrap();

@@ -31,4 +31,4 @@ pub(crate) use prefixes::Prefixes;
 pub(crate) use scope::Scope;
 pub(crate) use syntax::Syntax;
 pub(crate) use term::{Kind, KindId, TermId, language_matches, local_name, text_of};
-pub(crate) use term_check::{Aspect, Family, NodeKind, Stem, TermCheck, ValueSet};
+pub(crate) use term_check::{NodeKind, Stem, StemKind, StemRange, TermCheck, ValueSet};

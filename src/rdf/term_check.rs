@@ -52,12 +52,12 @@ impl NodeKind {
 pub(crate) struct ValueSet {
     /// The terms that are listed one by one, in their written order.
     pub members: Vec<TermId>,
-    pub families: Vec<Family>,
+    pub families: Vec<StemRange>,
     sorted: Vec<TermId>,
 }
 
 impl ValueSet {
-    pub fn new(members: Vec<TermId>, families: Vec<Family>) -> Self {
+    pub fn new(members: Vec<TermId>, families: Vec<StemRange>) -> Self {
         let mut sorted = members.clone();
         sorted.sort_unstable();
         Self { members, families, sorted }
@@ -66,8 +66,8 @@ impl ValueSet {
 
 /// A stem range of ShEx: the terms whose text or language matches one stem and none of the exclusions.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Family {
-    pub aspect: Aspect,
+pub(crate) struct StemRange {
+    pub aspect: StemKind,
     /// `None` is any term at all.
     pub included: Option<Stem>,
     pub excluded: Vec<Stem>,
@@ -75,7 +75,7 @@ pub(crate) struct Family {
 
 /// What a stem is compared with: an IRI, a literal's lexical form, or its language tag.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Aspect {
+pub(crate) enum StemKind {
     Iri,
     Literal,
     Language,
@@ -89,17 +89,17 @@ pub(crate) struct Stem {
     pub is_prefix: bool,
 }
 
-impl Family {
+impl StemRange {
     fn contains(&self, kind: &Kind, text: &str) -> bool {
         let text = match self.aspect {
-            Aspect::Iri => matches!(kind, Kind::Iri).then_some(text),
-            Aspect::Literal => kind.is_literal().then_some(text),
-            Aspect::Language => kind.language_tag(),
+            StemKind::Iri => matches!(kind, Kind::Iri).then_some(text),
+            StemKind::Literal => kind.is_literal().then_some(text),
+            StemKind::Language => kind.language_tag(),
         };
         let matches = |stem: &Stem| {
             text.is_some_and(|text| match (self.aspect, stem.is_prefix) {
-                (Aspect::Language, true) => stem.text.is_empty() || language_matches(text, &stem.text),
-                (Aspect::Language, false) => text.eq_ignore_ascii_case(&stem.text),
+                (StemKind::Language, true) => stem.text.is_empty() || language_matches(text, &stem.text),
+                (StemKind::Language, false) => text.eq_ignore_ascii_case(&stem.text),
                 (_, true) => text.starts_with(&stem.text),
                 (_, false) => text == stem.text,
             })

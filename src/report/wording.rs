@@ -1,7 +1,7 @@
 //! Ways to complete "expected …" and "found …" that the schema languages share.
 
 use crate::input::{counted, grouped, listed, nearest};
-use crate::rdf::{Aspect, Family, Kind, Names, NodeKind, Stem, TermCheck, TermId};
+use crate::rdf::{Kind, Names, NodeKind, Stem, StemKind, StemRange, TermCheck, TermId};
 
 impl Names<'_> {
     /// Completes "expected …" for a check of a single term.
@@ -33,14 +33,14 @@ impl Names<'_> {
         }
     }
 
-    fn family(&self, family: &Family) -> String {
+    fn family(&self, family: &StemRange) -> String {
         let stem = |stem: &Stem| match (family.aspect, stem.is_prefix) {
-            (Aspect::Iri, true) => format!("an IRI that starts with <{}>", stem.text),
-            (Aspect::Iri, false) => self.prefixes.abbreviate(&stem.text),
-            (Aspect::Literal, true) => format!("a literal that starts with {:?}", stem.text),
-            (Aspect::Literal, false) => format!("{:?}", stem.text),
-            (Aspect::Language, _) if stem.text.is_empty() => "a text with a language".into(),
-            (Aspect::Language, is_prefix) => format!("a text in @{}{}", stem.text, if is_prefix { "~" } else { "" }),
+            (StemKind::Iri, true) => format!("an IRI that starts with <{}>", stem.text),
+            (StemKind::Iri, false) => self.prefixes.abbreviate(&stem.text),
+            (StemKind::Literal, true) => format!("a literal that starts with {:?}", stem.text),
+            (StemKind::Literal, false) => format!("{:?}", stem.text),
+            (StemKind::Language, _) if stem.text.is_empty() => "a text with a language".into(),
+            (StemKind::Language, is_prefix) => format!("a text in @{}{}", stem.text, if is_prefix { "~" } else { "" }),
         };
         let included = family.included.as_ref().map_or("anything".into(), stem);
         if family.excluded.is_empty() {
@@ -105,7 +105,7 @@ impl Names<'_> {
     /// A predicate that a closed shape does not allow, with the allowed one that it may be a misspelling of.
     pub fn unexpected_predicate(&self, predicate: TermId, allowed: &[TermId]) -> String {
         let terms = &self.graph.terms;
-        let local_name = |term: TermId| terms.text(term).rsplit(['/', '#']).next().unwrap_or_default();
+        let local_name = |term: TermId| crate::rdf::local_name(terms.text(term));
         let near = nearest(local_name(predicate), allowed.iter().map(|other| local_name(*other)));
         match allowed.iter().find(|other| Some(local_name(**other)) == near) {
             Some(meant) => format!("{} (did you mean {}?)", self.of(predicate), self.of(*meant)),

@@ -74,7 +74,7 @@ fn counted_triples() -> impl Strategy<Value = Counted> {
 /// Each engine's verdicts for the pairs of `map`; `None` if the schema breaks the spec's requirements.
 fn verdicts(schema: &str, data: &str, map: &str, with_rudof: bool) -> Option<Vec<Vec<bool>>> {
     let fixture = Fixture::default();
-    let documents = [Reader(fixture.environment()).read(fixture.input("s.shex", schema), None, None).unwrap()];
+    let documents = [Reader(fixture.read_context()).read(fixture.input("s.shex", schema), None, None).unwrap()];
     let compiled = compile(&documents, 1, &Additions::default());
     compiled.require_sound().ok()?;
     let schema = compiled.schema;

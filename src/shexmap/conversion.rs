@@ -45,9 +45,10 @@ impl SourceData {
         source: &Map,
         inputs: impl Iterator<Item = Result<Input>>,
         options: &ReadOptions,
-        environment: ReadContext<'_>,
+        read_context: ReadContext<'_>,
     ) -> Result<Self> {
-        let mut loader = Loader::extending(source.compiled.terms.clone(), source.compiled.origins.clone(), environment);
+        let mut loader =
+            Loader::extending(source.compiled.terms.clone(), source.compiled.origins.clone(), read_context);
         let documents = inputs.map(|input| loader.read(input?, options)).collect::<Result<Vec<_>>>()?;
         if let Some(first) = documents.first() {
             loader.terms.main_document = first.number;

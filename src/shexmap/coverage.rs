@@ -55,7 +55,7 @@ fn identity<'a>(map: &'a Map, property: &Property<'_>) -> Identity<'a> {
         .map_or("", |(label, _)| label);
     let route =
         property.route.iter().map(|constraint| (map.compiled.terms.text(constraint.predicate), constraint.is_inverse));
-    (label.rsplit(['/', '#']).next().unwrap_or_default(), route.collect())
+    (crate::rdf::local_name(label), route.collect())
 }
 
 /// A percentage with one decimal.

@@ -23,11 +23,11 @@ pub(crate) struct Map {
 }
 
 impl Map {
-    pub fn read(input: Input, base: Option<&String>, environment: ReadContext<'_>) -> Result<Self> {
+    pub fn read(input: Input, base: Option<&String>, read_context: ReadContext<'_>) -> Result<Self> {
         let additions = Additions { keeps_map_actions: true, ..Additions::default() };
         let (documents, compiled) =
-            Reader(environment).read_and_compile(vec![input], None::<SchemaFormat>, base, &additions)?;
-        environment.warnings.skip_all(compiled.unrun_actions());
+            Reader(read_context).read_and_compile(vec![input], None::<SchemaFormat>, base, &additions)?;
+        read_context.warnings.skip_all(compiled.unrun_actions());
         let parse = |(position, code): &(_, String)| {
             let location = compiled.origins.location(*position).map(|(location, _)| location);
             let scope = documents

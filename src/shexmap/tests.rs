@@ -29,14 +29,14 @@ const BUNDLE: &str = "
     :Post { :answer @:Post * ; :author . ? %Map:{ :by %} ; :body . %Map:{ :text %} }";
 
 fn map(shapes: &str, fixture: &Fixture) -> Map {
-    Map::read(fixture.input("m.shex", &[MAP, shapes].concat()), None, fixture.environment()).unwrap()
+    Map::read(fixture.input("m.shex", &[MAP, shapes].concat()), None, fixture.read_context()).unwrap()
 }
 
 /// Binds `:root`, and gives its tree and the scope of the data.
 fn bind(source: &str, data: &str, fixture: &Fixture) -> (Vec<Frame>, Scope) {
     let source = map(source, fixture);
     let inputs = [Ok(fixture.input("d.ttl", data))];
-    let data = SourceData::read(&source, inputs.into_iter(), &ReadOptions::default(), fixture.environment()).unwrap();
+    let data = SourceData::read(&source, inputs.into_iter(), &ReadOptions::default(), fixture.read_context()).unwrap();
     let scope = data.scope().clone();
     let trees = data.bind(&source, &FocusNodes::of_focus(":root", &source), &fixture.warnings).unwrap().ok().unwrap();
     (trees, scope)

@@ -27,7 +27,7 @@ pub(crate) struct Fixture {
 }
 
 impl Fixture {
-    pub fn environment(&self) -> ReadContext<'_> {
+    pub fn read_context(&self) -> ReadContext<'_> {
         ReadContext { opener: &self.opener, warnings: &self.warnings }
     }
 
@@ -37,7 +37,7 @@ impl Fixture {
     }
 
     pub fn graph(&self, turtle: &str) -> Graph {
-        let mut loader = Loader::new(self.environment());
+        let mut loader = Loader::new(self.read_context());
         let document = loader.read(self.input("shapes.ttl", turtle), &ReadOptions::default()).unwrap();
         loader.into_graph(vec![document])
     }
@@ -47,13 +47,13 @@ impl Fixture {
     }
 
     pub fn compiled(&self, shexc: &str) -> Compiled {
-        let document = Reader(self.environment()).read(self.input("s.shex", shexc), None, None);
+        let document = Reader(self.read_context()).read(self.input("s.shex", shexc), None, None);
         compile(&[document.unwrap_or_else(|error| panic!("{error:?}\n{shexc}"))], 1, &Additions::default())
     }
 
     /// Reads data into a schema's dictionary, so that both have the same term ids.
     pub fn graph_over(&self, terms: Dictionary, origins: Origins, turtle: &str) -> Graph {
-        let mut loader = Loader::extending(terms, origins, self.environment());
+        let mut loader = Loader::extending(terms, origins, self.read_context());
         let document = loader.read(self.input("data.ttl", turtle), &ReadOptions::default()).unwrap();
         loader.into_graph(vec![document])
     }

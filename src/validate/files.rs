@@ -54,7 +54,7 @@ impl Job<'_> {
         let mut loader = loader.choosing(self.graphs.clone());
         let mut documents = load::data_documents(&mut loader, data, &self.data_options, schema.documents())?;
         let ontology_start = (!self.ontologies.is_empty()).then(|| loader.origins.next_position());
-        let mut loader = loader.having_chosen()?;
+        let mut loader = loader.check_chosen_graphs()?;
         documents.extend(load::ontology_documents(&mut loader, &self.ontologies)?);
         let ScopedGraph { mut graph, scope } = ScopedGraph::new(loader, documents);
         if self.infers_rdfs {

@@ -37,23 +37,23 @@ impl Command for GenerateCommand {
         let args = &self.0;
         let opener = loading::opener(&args.network, false, Vec::new());
         let inputs = load::open_schemas(&opener, &loading::locations(&args.schema))?;
-        let environment = ReadContext { opener: &opener, warnings: &context.warnings };
+        let read_context = ReadContext { opener: &opener, warnings: &context.warnings };
         let base = args.base_schema.as_ref();
         let schema = match Language::of_all(&inputs, args.mode, args.schema_format)? {
             Language::ShEx => {
                 let (_, compiled) =
-                    Reader(environment).read_and_compile(inputs, args.schema_format, base, &Additions::default())?;
+                    Reader(read_context).read_and_compile(inputs, args.schema_format, base, &Additions::default())?;
                 context.warnings.skip_all(compiled.unrun_actions());
                 return self.run(context, Source::Shex(&compiled), Source::Shex(&compiled), &compiled.terms);
             }
             Language::Dctap => {
                 let format = args.schema_format.and_then(SchemaFormat::table_format);
                 let settings = loading::table_settings(&context.config, &args.table, base);
-                let profile = settings.read_profile(inputs, format, environment)?;
+                let profile = settings.read_profile(inputs, format, read_context)?;
                 load::shapes_of_profile(profile.interpret(true)?, &context.warnings)?
             }
             Language::Shacl => {
-                let mut loader = Loader::new(environment);
+                let mut loader = Loader::new(read_context);
                 let mut documents = load::shapes_documents(&mut loader, inputs, args.schema_format, base)?;
                 load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
                 ScopedGraph::new(loader, documents)

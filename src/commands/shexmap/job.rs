@@ -74,7 +74,7 @@ impl<'a> Job<'a> {
         Ok(Self { context, args, opener, source, target })
     }
 
-    fn environment(&self) -> ReadContext<'_> {
+    fn read_context(&self) -> ReadContext<'_> {
         ReadContext { opener: &self.opener, warnings: &self.context.warnings }
     }
 
@@ -98,7 +98,7 @@ impl<'a> Job<'a> {
                 return Err(Diagnostic::new("a map is missing").help("name it with --source, --target or --pairing"));
             }
         };
-        Map::read(input, self.args.base_schema.as_ref(), self.environment())
+        Map::read(input, self.args.base_schema.as_ref(), self.read_context())
     }
 
     /// Whether the pairing's focus nodes apply: the flags choose no others.
@@ -123,7 +123,7 @@ impl<'a> Job<'a> {
         let data = match side.filter(|(_, side)| args.data.is_empty() && !side.sample_data.trim().is_empty()) {
             Some((key, side)) => {
                 let sample = self.opener.inline(&format!("{key}.sampleData"), &side.sample_data, TEXT_BASE);
-                SourceData::read(&source, [sample].into_iter(), &options, self.environment())?
+                SourceData::read(&source, [sample].into_iter(), &options, self.read_context())?
             }
             None => {
                 let locations = loading::locations(&args.data);
@@ -132,7 +132,7 @@ impl<'a> Job<'a> {
                     &source,
                     locations.iter().map(|location| self.opener.open(location, Syntax::ACCEPT)),
                     &options,
-                    self.environment(),
+                    self.read_context(),
                 )?
             }
         };

@@ -9,7 +9,7 @@ use super::converter::Converter;
 use super::expressions::{anything, of_kind, value_set_of};
 use crate::named::Named;
 use crate::rdf::xsd::Datatype;
-use crate::rdf::{Aspect, Family, NodeKind, Position, Stem, TermCheck, TermId};
+use crate::rdf::{NodeKind, Position, Stem, StemKind, StemRange, TermCheck, TermId};
 use crate::shacl::model::Constraint;
 use crate::shex::tree::{self, Facet, Member};
 
@@ -102,7 +102,11 @@ impl Converter<'_> {
                     .filter(is_tag)
                     .map(|range| Stem { text: range.replace('*', "").to_lowercase(), is_prefix: true });
                 value_set_of(stems.map(|stem| {
-                    Member::Family(Family { aspect: Aspect::Language, included: Some(stem), excluded: Vec::new() })
+                    Member::StemRange(StemRange {
+                        aspect: StemKind::Language,
+                        included: Some(stem),
+                        excluded: Vec::new(),
+                    })
                 }))
             }
             TermCheck::In(set) => self.value_set(&set.members, position),

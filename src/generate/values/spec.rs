@@ -13,7 +13,7 @@ use crate::generate::options::TextStyle;
 use crate::named::Named;
 use crate::rdf::regex::Pattern;
 use crate::rdf::xsd::{self, Bound, Datatype};
-use crate::rdf::{Aspect, Dictionary, Kind, KindId, TermCheck, TermId, ValueSet};
+use crate::rdf::{Dictionary, Kind, KindId, StemKind, TermCheck, TermId, ValueSet};
 
 /// The checks on a term, and the ways of making one that may pass them.
 pub(crate) struct TermSpec<'a> {
@@ -161,13 +161,13 @@ impl<'a> TermSpec<'a> {
         for family in &set.families {
             let Some(stem) = &family.included else { continue };
             match family.aspect {
-                Aspect::Iri => kinds.push((Kind::Iri, stem.text.as_str())),
-                Aspect::Literal => {
+                StemKind::Iri => kinds.push((Kind::Iri, stem.text.as_str())),
+                StemKind::Literal => {
                     if let Some(kind) = self.likely_kinds(context, false, terms).into_iter().find(Kind::is_literal) {
                         kinds.push((kind, stem.text.as_str()));
                     }
                 }
-                Aspect::Language => kinds.push((language(&stem.text, context.style), "")),
+                StemKind::Language => kinds.push((language(&stem.text, context.style), "")),
             }
         }
         kinds

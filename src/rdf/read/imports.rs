@@ -31,7 +31,7 @@ pub(crate) fn follow_imports_for(
     loader: &mut Loader<'_>,
     documents: &mut Vec<Document>,
 ) -> Result<()> {
-    let opener = loader.environment.opener;
+    let opener = loader.read_context.opener;
     let mut locations: HashSet<_> = documents.iter().map(|document| document.location.identity()).collect();
     let mut queue = ImportQueue::default();
     let given = documents.len();
@@ -67,7 +67,7 @@ pub(crate) fn follow_imports_for(
             }
         };
         let entry = Skipped::import(&iri, &cause).at(loader.origins.place(triple.position));
-        loader.environment.warnings.skip(if blocks_verdict { entry.blocking_verdict() } else { entry });
+        loader.read_context.warnings.skip(if blocks_verdict { entry.blocking_verdict() } else { entry });
     }
     Ok(())
 }

@@ -48,24 +48,24 @@ impl GraphChoice {
 pub(crate) struct Loader<'a> {
     pub terms: Dictionary,
     pub origins: Origins,
-    pub environment: ReadContext<'a>,
+    pub read_context: ReadContext<'a>,
     choice: GraphChoice,
     graphs_seen: hashbrown::HashSet<TermId>,
     triples: usize,
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(environment: ReadContext<'a>) -> Self {
-        Self::extending(Dictionary::with_vocabulary(), Origins::default(), environment)
+    pub fn new(read_context: ReadContext<'a>) -> Self {
+        Self::extending(Dictionary::with_vocabulary(), Origins::default(), read_context)
     }
 
     /// A loader that goes on from a schema's terms, so that the schema's numbers are valid in the data too.
-    pub fn extending(mut terms: Dictionary, origins: Origins, environment: ReadContext<'a>) -> Self {
+    pub fn extending(mut terms: Dictionary, origins: Origins, read_context: ReadContext<'a>) -> Self {
         terms.main_document = origins.next_document();
         Self {
             terms,
             origins,
-            environment,
+            read_context,
             choice: GraphChoice::default(),
             graphs_seen: Default::default(),
             triples: 0,
@@ -90,7 +90,7 @@ impl<'a> Loader<'a> {
             input,
             options,
             number,
-            self.environment,
+            self.read_context,
             |_, ()| (),
             |batch, ()| {
                 chunks.push(self.merge_batch(batch, start.below(lines), &mut ids)?);
@@ -163,12 +163,12 @@ impl<'a> Loader<'a> {
             let warning = Diagnostic::new(format!("the language tag @{tag} is not valid BCP 47"))
                 .help("it is read as written, but other tools may refuse it");
             let place = first_use.and_then(|triple| self.origins.place(triple.position));
-            self.environment.warnings.push(warning.at(place));
+            self.read_context.warnings.push(warning.at(place));
         }
     }
 
     /// Goes back to reading all graphs. Fails if a chosen graph was in none of the documents.
-    pub fn having_chosen(self) -> Result<Self> {
+    pub fn check_chosen_graphs(self) -> Result<Self> {
         let seen = || self.graphs_seen.iter().filter_map(|graph| self.terms.iri(*graph));
         if let Some(missing) = self.choice.named.iter().find(|name| seen().all(|graph| graph != *name)) {
             let help = match seen().min() {

@@ -67,7 +67,7 @@ pub(crate) fn add_dash_definitions(loader: &mut Loader<'_>, documents: &mut Vec<
         }
     }
     if !text.is_empty() {
-        let input = loader.environment.opener.inline("DASH (built in)", &[PREFIXES, &text].concat(), NAMESPACE)?;
+        let input = loader.read_context.opener.inline("DASH (built in)", &[PREFIXES, &text].concat(), NAMESPACE)?;
         documents.push(loader.read(input, &ReadOptions { syntax: Some(Syntax::Turtle), base: None })?);
     }
     Ok(())

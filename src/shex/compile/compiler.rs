@@ -21,7 +21,7 @@ use crate::fixpoint::{ShapeId, cycle_without_hops, negation_in_cycle};
 use crate::input::Diagnostic;
 use crate::rdf::regex::Pattern;
 use crate::rdf::xsd::{Bound, Datatype};
-use crate::rdf::{Aspect, Dictionary, Family, NodeKind, Origins, Position, Stem, TermCheck, ValueSet};
+use crate::rdf::{Dictionary, NodeKind, Origins, Position, Stem, StemKind, StemRange, TermCheck, ValueSet};
 use crate::shex::model::{Constraint, Declaration, Expression, Node, Schema, Span, body_of, reference_to};
 use crate::shex::syntax::document::{Document, no_such_shape, short_label};
 use crate::shex::syntax::tree::{self, Facet, Member, Trimmings, iri_text, label_text};
@@ -50,8 +50,12 @@ pub(crate) fn compile(documents: &[Document], roots: usize, additions: &Addition
 
 /// All literals but `+INF`. ShEx cites XSD 1.0, whose floats differ from those of RDF and SHACL in this one lexical
 /// form.
-pub(crate) fn no_signed_infinity() -> Family {
-    Family { aspect: Aspect::Literal, included: None, excluded: vec![Stem { text: "+INF".into(), is_prefix: false }] }
+pub(crate) fn no_signed_infinity() -> StemRange {
+    StemRange {
+        aspect: StemKind::Literal,
+        included: None,
+        excluded: vec![Stem { text: "+INF".into(), is_prefix: false }],
+    }
 }
 
 /// Where in the documents the compiler is.
@@ -334,7 +338,7 @@ impl<'a> Compiler<'a> {
             for value in &values {
                 match Member::of(value) {
                     Member::Term(term) => members.push(terms.intern_term(term.as_ref())),
-                    Member::Family(family) => families.push(family),
+                    Member::StemRange(family) => families.push(family),
                 }
             }
             checks.push(TermCheck::In(ValueSet::new(members, families)));

@@ -91,7 +91,7 @@ impl Document {
 pub(crate) fn no_such_shape(label: &str, known: impl Iterator<Item = String>, scope: &Scope) -> Diagnostic {
     let short = |label: &str| short_label(label, scope);
     let known: Vec<String> = known.collect();
-    let local_name = |label: &'_ str| label.rsplit(['/', '#']).next().unwrap_or_default().to_owned();
+    let local_name = |label: &'_ str| crate::rdf::local_name(label).to_owned();
     let near = nearest(&local_name(label), known.iter().map(|other| local_name(other)));
     Diagnostic::new(format!("there is no shape {}", short(label)))
         .help(format!("the shapes are: {}", listed(known.iter().map(|other| short(other)))))

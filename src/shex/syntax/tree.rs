@@ -13,7 +13,7 @@ use shex_ast::literal_exclusion::LiteralExclusion;
 use shex_ast::*;
 
 use crate::named::named_enum;
-use crate::rdf::{Aspect, Family, Stem};
+use crate::rdf::{Stem, StemKind, StemRange};
 
 /// The tree's `max` for "no limit".
 pub(crate) const UNBOUNDED: i32 = -1;
@@ -184,7 +184,7 @@ pub(crate) fn object_term(object: &ObjectValue) -> Term {
 #[derive(Clone, Debug)]
 pub(crate) enum Member {
     Term(Term),
-    Family(Family),
+    StemRange(StemRange),
 }
 
 impl Member {
@@ -196,12 +196,12 @@ impl Member {
         };
         let (aspect, included, excluded) = match value {
             ValueSetValue::ObjectValue(object) => return Self::Term(object_term(object)),
-            ValueSetValue::IriStem { stem: iri } => (Aspect::Iri, Some(stem(iri_text(iri), true)), Vec::new()),
-            ValueSetValue::LiteralStem { stem: text } => (Aspect::Literal, Some(stem(text, true)), Vec::new()),
+            ValueSetValue::IriStem { stem: iri } => (StemKind::Iri, Some(stem(iri_text(iri), true)), Vec::new()),
+            ValueSetValue::LiteralStem { stem: text } => (StemKind::Literal, Some(stem(text, true)), Vec::new()),
             ValueSetValue::Language { language_tag } => {
-                (Aspect::Language, Some(stem(language_tag.as_str(), false)), Vec::new())
+                (StemKind::Language, Some(stem(language_tag.as_str(), false)), Vec::new())
             }
-            ValueSetValue::LanguageStem { stem } => (Aspect::Language, language_stem(stem), Vec::new()),
+            ValueSetValue::LanguageStem { stem } => (StemKind::Language, language_stem(stem), Vec::new()),
             ValueSetValue::IriStemRange { stem: start, exclusions } => {
                 let included =
                     if let IriRefOrWildcard::IriRef(iri) = start { Some(stem(iri_text(iri), true)) } else { None };
@@ -209,7 +209,7 @@ impl Member {
                     IriExclusion::Iri(iri) => stem(iri_text(iri), false),
                     IriExclusion::IriStem(iri) => stem(iri_text(iri), true),
                 });
-                (Aspect::Iri, included, excluded.collect())
+                (StemKind::Iri, included, excluded.collect())
             }
             ValueSetValue::LiteralStemRange { stem: start, exclusions } => {
                 let included = if let StringOrWildcard::String(text) = start { Some(stem(text, true)) } else { None };
@@ -217,23 +217,23 @@ impl Member {
                     LiteralExclusion::Literal(text) => stem(text, false),
                     LiteralExclusion::LiteralStem(text) => stem(text, true),
                 });
-                (Aspect::Literal, included, excluded.collect())
+                (StemKind::Literal, included, excluded.collect())
             }
             ValueSetValue::LanguageStemRange { stem: start, exclusions } => {
                 let excluded = exclusions.iter().flatten().map(|exclusion| match exclusion {
                     LanguageExclusion::Language(tag) => stem(tag.as_str(), false),
                     LanguageExclusion::LanguageStem(tag) => stem(tag.as_str(), true),
                 });
-                (Aspect::Language, language_stem(start), excluded.collect())
+                (StemKind::Language, language_stem(start), excluded.collect())
             }
         };
-        Self::Family(Family { aspect, included, excluded })
+        Self::StemRange(StemRange { aspect, included, excluded })
     }
 
     pub fn into_tree(self) -> ValueSetValue {
-        let Family { aspect, included, excluded } = match self {
+        let StemRange { aspect, included, excluded } = match self {
             Self::Term(term) => return ValueSetValue::ObjectValue(object(&term)),
-            Self::Family(family) => family,
+            Self::StemRange(family) => family,
         };
         fn exclusions<V, E>(
             stems: &[Stem],
@@ -244,19 +244,19 @@ impl Member {
             Some(stems.iter().map(|stem| if stem.is_prefix { prefix } else { whole }(value(&stem.text))).collect())
         }
         match (aspect, included) {
-            (Aspect::Language, Some(Stem { text, is_prefix: false })) => {
+            (StemKind::Language, Some(Stem { text, is_prefix: false })) => {
                 ValueSetValue::Language { language_tag: language(&text) }
             }
             (_, Some(Stem { text, .. })) if excluded.is_empty() => match aspect {
-                Aspect::Iri => ValueSetValue::IriStem { stem: iri(&text) },
-                Aspect::Literal => ValueSetValue::LiteralStem { stem: text },
-                Aspect::Language => ValueSetValue::LanguageStem { stem: LangOrWildcard::Lang(language(&text)) },
+                StemKind::Iri => ValueSetValue::IriStem { stem: iri(&text) },
+                StemKind::Literal => ValueSetValue::LiteralStem { stem: text },
+                StemKind::Language => ValueSetValue::LanguageStem { stem: LangOrWildcard::Lang(language(&text)) },
             },
-            (Aspect::Iri, stem) => ValueSetValue::IriStemRange {
+            (StemKind::Iri, stem) => ValueSetValue::IriStemRange {
                 stem: stem.map_or(IriRefOrWildcard::Wildcard, |stem| IriRefOrWildcard::IriRef(iri(&stem.text))),
                 exclusions: exclusions(&excluded, iri, IriExclusion::Iri, IriExclusion::IriStem),
             },
-            (Aspect::Literal, stem) => ValueSetValue::LiteralStemRange {
+            (StemKind::Literal, stem) => ValueSetValue::LiteralStemRange {
                 stem: stem.map_or(StringOrWildcard::Wildcard, |stem| StringOrWildcard::String(stem.text)),
                 exclusions: exclusions(
                     &excluded,
@@ -265,7 +265,7 @@ impl Member {
                     LiteralExclusion::LiteralStem,
                 ),
             },
-            (Aspect::Language, stem) => ValueSetValue::LanguageStemRange {
+            (StemKind::Language, stem) => ValueSetValue::LanguageStemRange {
                 stem: stem.map_or(LangOrWildcard::Wildcard, |stem| LangOrWildcard::Lang(language(&stem.text))),
                 exclusions: exclusions(
                     &excluded,
@@ -279,8 +279,8 @@ impl Member {
 }
 
 /// How the names of the types of value-set members start in ShExJ.
-pub(super) const ASPECTS: [(&str, Aspect); 3] =
-    [("Iri", Aspect::Iri), ("Literal", Aspect::Literal), ("Language", Aspect::Language)];
+pub(super) const ASPECTS: [(&str, StemKind); 3] =
+    [("Iri", StemKind::Iri), ("Literal", StemKind::Literal), ("Language", StemKind::Language)];
 
 /// The node kinds by their keyword in ShExC, which in lower case is their name in ShExJ.
 pub(crate) const NODE_KINDS: [(&str, NodeKind); 4] = [

@@ -117,7 +117,7 @@ impl Losses {
 impl Loss {
     fn place(&self, file: &str, text: &[u8]) -> Place {
         // The parser gives no places, and a base or a prefix may have supplied the start of an IRI.
-        let last_step = self.name.rsplit(['/', '#']).next().filter(|step| !step.is_empty());
+        let last_step = Some(crate::rdf::local_name(&self.name)).filter(|step| !step.is_empty());
         let find = |ending: &str| memmem::find(text, format!("{ending}\"").as_bytes());
         let search = || find(&format!("\"{}", self.name)).or_else(|| find(last_step?));
         // A keyword that is misused as an IRI also stands in many right places.

@@ -7,7 +7,7 @@ use super::parser::Parser;
 use crate::input::Result;
 use crate::named::Named;
 use crate::rdf::lexer::{language_tag_length, number_at, unicode_escape};
-use crate::rdf::{Aspect, Family, Stem};
+use crate::rdf::{Stem, StemKind, StemRange};
 use crate::shex::syntax::tree::{self, Facet, Member, NODE_KINDS};
 
 /// What may follow a backslash in a pattern. The letters after `t` are XPath's classes, which the grammar forgot.
@@ -15,7 +15,7 @@ pub(super) const PATTERN_ESCAPES: &str = "\\|.?*+(){}$-[]^nrtdDsSwWiIcCpP";
 
 /// An IRI, a literal or a language in a value set, with or without `~`.
 struct ValueOrStem {
-    aspect: Aspect,
+    aspect: StemKind,
     stem: Stem,
     /// The IRI or the literal. A language is no term.
     term: Option<Term>,
@@ -148,7 +148,7 @@ impl Parser<'_> {
             match (stem.is_prefix, term) {
                 (false, Some(term)) => return Ok(Member::Term(term)),
                 (false, None) => {
-                    return Ok(Member::Family(Family {
+                    return Ok(Member::StemRange(StemRange {
                         aspect: own_aspect,
                         included: Some(stem),
                         excluded: Vec::new(),
@@ -164,7 +164,8 @@ impl Parser<'_> {
         while number_at(self.lexer.rest().as_bytes()).is_none() && self.lexer.eat("-") {
             let start = self.lexer.offset;
             let ValueOrStem { aspect: own_aspect, stem, .. } = self.stem()?;
-            if *aspect.get_or_insert(own_aspect) != own_aspect || own_aspect == Aspect::Language && stem.text.is_empty()
+            if *aspect.get_or_insert(own_aspect) != own_aspect
+                || own_aspect == StemKind::Language && stem.text.is_empty()
             {
                 return Err(self
                     .lexer
@@ -174,7 +175,7 @@ impl Parser<'_> {
             excluded.push(stem);
         }
         let aspect = aspect.ok_or_else(|| self.lexer.unexpected("`-` and what is excluded"))?;
-        Ok(Member::Family(Family { aspect, included, excluded }))
+        Ok(Member::StemRange(StemRange { aspect, included, excluded }))
     }
 
     fn stem(&mut self) -> Result<ValueOrStem> {
@@ -184,11 +185,11 @@ impl Parser<'_> {
             if tag.is_empty() && !self.lexer.rest().starts_with('~') {
                 return Err(self.lexer.unexpected("a language tag or `~`"));
             }
-            (Aspect::Language, tag.to_ascii_lowercase(), None)
+            (StemKind::Language, tag.to_ascii_lowercase(), None)
         } else {
             match self.iri_or_literal()? {
-                Term::Literal(literal) => (Aspect::Literal, literal.value().to_owned(), Some(literal.into())),
-                iri => (Aspect::Iri, tree::label_of_term(&iri), Some(iri)),
+                Term::Literal(literal) => (StemKind::Literal, literal.value().to_owned(), Some(literal.into())),
+                iri => (StemKind::Iri, tree::label_of_term(&iri), Some(iri)),
             }
         };
         Ok(ValueOrStem { aspect, stem: Stem { text, is_prefix: self.lexer.eat("~") }, term })

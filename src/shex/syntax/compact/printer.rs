@@ -10,7 +10,7 @@ use shex_ast::{Annotation, NodeConstraint, NodeKind, Pattern, SemAct, Shape, Sha
 use super::node_constraints::PATTERN_ESCAPES;
 use crate::named::Named;
 use crate::rdf::write::turtle_term;
-use crate::rdf::{Aspect, Scope, Stem};
+use crate::rdf::{Scope, Stem, StemKind};
 use crate::shex::syntax::document::Document;
 use crate::shex::syntax::tree::{self, Facet, Member, Trimmings, UNBOUNDED, iri_text, label_text};
 
@@ -289,7 +289,7 @@ impl Printer<'_> {
     fn member(&mut self, member: &Member) {
         match member {
             Member::Term(term) => self.term(term),
-            Member::Family(family) => {
+            Member::StemRange(family) => {
                 match &family.included {
                     Some(stem) => self.stem(family.aspect, stem),
                     None => self.out.push('.'),
@@ -302,11 +302,11 @@ impl Printer<'_> {
         }
     }
 
-    fn stem(&mut self, aspect: Aspect, stem: &Stem) {
+    fn stem(&mut self, aspect: StemKind, stem: &Stem) {
         match aspect {
-            Aspect::Iri => self.iri(VALUE, &stem.text),
-            Aspect::Literal => self.styled(VALUE, LiteralRef::new_simple_literal(&stem.text)),
-            Aspect::Language => self.styled(VALUE, format!("@{}", stem.text)),
+            StemKind::Iri => self.iri(VALUE, &stem.text),
+            StemKind::Literal => self.styled(VALUE, LiteralRef::new_simple_literal(&stem.text)),
+            StemKind::Language => self.styled(VALUE, format!("@{}", stem.text)),
         }
         self.out.push_str(if stem.is_prefix { "~" } else { "" });
     }

@@ -8,7 +8,7 @@ use shex_ast::{Annotation, NodeConstraint, SemAct, Shape, ShapeDecl, ShapeExpr, 
 use crate::input::{Diagnostic, nearest, shortened};
 use crate::named::Named;
 use crate::rdf::lexer::language_tag_length;
-use crate::rdf::{Aspect, Family, Scope, Stem};
+use crate::rdf::{Scope, Stem, StemKind, StemRange};
 use crate::shex::syntax::document::{Document, Lined};
 use crate::shex::syntax::tree::{self, ASPECTS, Facet, Member, NODE_KINDS, Trimmings, UNBOUNDED, non_empty};
 
@@ -288,9 +288,9 @@ impl Reader<'_> {
             };
             let stem = |value: &Value, is_prefix: bool| {
                 let text = match aspect {
-                    Aspect::Iri => self.iri(value)?,
-                    Aspect::Literal => string(value)?.to_owned(),
-                    Aspect::Language => language(value)?.to_owned(),
+                    StemKind::Iri => self.iri(value)?,
+                    StemKind::Literal => string(value)?.to_owned(),
+                    StemKind::Language => language(value)?.to_owned(),
                 };
                 Ok(Stem { text, is_prefix })
             };
@@ -311,14 +311,14 @@ impl Reader<'_> {
                 }
             };
             let (included, excluded) = match form {
-                "" if aspect == Aspect::Language => {
+                "" if aspect == StemKind::Language => {
                     (Some(object.required("languageTag", |tag| stem(tag, false))?), Vec::new())
                 }
                 "Stem" => (Some(object.required("stem", |value| stem(value, true))?), Vec::new()),
                 "StemRange" => (object.required("stem", stem_or_any)?, object.members("exclusions", exclusion)?),
                 _ => return Ok(None),
             };
-            Ok(Some(Member::Family(Family { aspect, included, excluded })))
+            Ok(Some(Member::StemRange(StemRange { aspect, included, excluded })))
         })
     }
 

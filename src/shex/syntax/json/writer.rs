@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use shex_ast::{Annotation, NodeConstraint, SemAct, ShapeExpr, ShapeExprWrapper, TripleExpr};
 
 use crate::named::Named;
-use crate::rdf::{Family, Stem};
+use crate::rdf::{Stem, StemRange};
 use crate::shex::syntax::document::Document;
 use crate::shex::syntax::tree::{self, ASPECTS, Facet, Member, Trimmings, iri_text, label_text};
 
@@ -66,7 +66,7 @@ fn term(term: &Term) -> Value {
     ])
 }
 
-fn family(Family { aspect, included, excluded }: &Family) -> Value {
+fn family(StemRange { aspect, included, excluded }: &StemRange) -> Value {
     let name = ASPECTS.iter().find(|(_, known)| known == aspect).map_or("", |(name, _)| name);
     let stem = |stem: &Stem| {
         if stem.is_prefix { json!({ "type": format!("{name}Stem"), "stem": stem.text }) } else { json!(stem.text) }
@@ -159,7 +159,7 @@ impl Numbers {
         }
         let member = |value| match Member::of(value) {
             Member::Term(member) => term(&member),
-            Member::Family(members) => family(&members),
+            Member::StemRange(members) => family(&members),
         };
         let values = constraint.values();
         members.push(("values", values.as_ref().map_or(Value::Null, |values| values.iter().map(member).collect())));
