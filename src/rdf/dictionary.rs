@@ -71,11 +71,6 @@ enum TermKey<'t> {
     Triple([TermRef<'t>; 3]),
 }
 
-/// The text under which a triple term is stored: the numbers of its parts.
-fn triple_text([subject, predicate, object]: [TermId; 3]) -> String {
-    format!("{} {} {}", subject.0, predicate.0, object.0)
-}
-
 impl Dictionary {
     /// A dictionary in which the constants of [`vocab`] are valid.
     pub fn with_vocabulary() -> Self {
@@ -180,8 +175,13 @@ impl Dictionary {
         self.push(KindId::ANONYMOUS, "")
     }
 
+    /// The text of the triple term with these parts.
+    pub fn triple_text([subject, predicate, object]: [TermId; 3]) -> String {
+        format!("{} {} {}", subject.0, predicate.0, object.0)
+    }
+
     pub fn intern_triple(&mut self, parts: [TermId; 3]) -> TermId {
-        self.intern(KindId::TRIPLE, &triple_text(parts))
+        self.intern(KindId::TRIPLE, &Self::triple_text(parts))
     }
 
     /// A blank node that [`Self::term`] gives this very label, even one that another dictionary made up.
@@ -210,6 +210,10 @@ impl Dictionary {
         self.find_hashed(self.hash(kind, text), kind, text).ok()
     }
 
+    pub fn find_kind(&self, kind: &Kind) -> Option<KindId> {
+        self.kind_ids.get(kind).copied()
+    }
+
     pub fn find_iri(&self, iri: &str) -> Option<TermId> {
         self.find(KindId::IRI, iri)
     }
@@ -221,7 +225,7 @@ impl Dictionary {
             TermKey::Plain(kind, text) => self.find(*self.kind_ids.get(&kind)?, text),
             TermKey::Triple(parts) => {
                 let [subject, predicate, object] = parts.map(|part| self.find_term(part));
-                self.find(KindId::TRIPLE, &triple_text([subject?, predicate?, object?]))
+                self.find(KindId::TRIPLE, &Self::triple_text([subject?, predicate?, object?]))
             }
         }
     }

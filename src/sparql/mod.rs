@@ -4,6 +4,7 @@ mod dataset;
 mod functions;
 mod results;
 mod rewrite;
+mod terms;
 
 pub(crate) use dataset::{Dataset, SHAPES_GRAPH};
 use functions::{EVALUATOR, REGEX_FAILURE};
