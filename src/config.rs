@@ -56,6 +56,7 @@ pub(crate) struct ValidateConfig {
     #[serde(deserialize_with = "one_or_many")]
     pub skip: Vec<String>,
     pub max_results: Option<usize>,
+    pub query_timeout: Option<u32>,
     #[serde(deserialize_with = "one_or_many")]
     pub ontology: Vec<String>,
     pub infer: Option<Inference>,

@@ -83,6 +83,9 @@ pub(crate) struct ValidateArgs {
     /// Stop after this many results, once the verdict is known
     #[arg(long, value_name = "N")]
     pub max_results: Option<usize>,
+    /// Give up if a SPARQL query runs this long on one node; 0 for no limit [default: 60]
+    #[arg(long, value_name = "SECONDS")]
+    pub query_timeout: Option<u32>,
     /// An earlier JSON report; only faults that it does not have are reported
     #[arg(long, value_name = "REPORT", value_hint = ValueHint::FilePath)]
     pub baseline: Option<OsString>,

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::IsTerminal;
+use std::time::Duration;
 
 use super::base::CommandContext;
 use crate::cli::{NetworkArgs, TableArgs};
@@ -33,6 +34,11 @@ pub(super) fn graph_choice(names: &[String]) -> GraphChoice {
         default_graph: names.iter().any(|name| name == "default"),
         named: named.map(|name| name.trim_start_matches('<').trim_end_matches('>').to_owned()).collect(),
     }
+}
+
+/// The value of `--query-timeout`, where 0 stands for no limit.
+pub(super) fn time_limit(seconds: u32) -> Option<Duration> {
+    (seconds > 0).then(|| Duration::from_secs(seconds.into()))
 }
 
 /// Whether one of the documents would be read from a terminal.

@@ -16,6 +16,7 @@ use crate::validate::{Endpoint, Job, ShapeMapArgument, ShexOptions};
 
 const DEFAULT_BATCH_SIZE: usize = 1000;
 const DEFAULT_TIMEOUT_SECONDS: u64 = 120;
+const DEFAULT_QUERY_TIMEOUT_SECONDS: u32 = 60;
 const DEFAULT_RETRIES: u32 = 5;
 
 /// Checks data against a schema.
@@ -105,6 +106,7 @@ impl ValidateCommand {
         let schema_base = args.base_schema.clone().or_else(|| file.base_schema.clone());
         // A shard may rightly be empty.
         let needs_targets = (is_strict || file.require_targets) && args.shard.is_none();
+        let query_seconds = args.query_timeout.or(file.query_timeout).unwrap_or(DEFAULT_QUERY_TIMEOUT_SECONDS);
         let mut job = Job {
             opener: loading::opener(&args.network, file.allow_network, config.mappings(&file.resolve)),
             warnings: &context.warnings,
@@ -127,6 +129,7 @@ impl ValidateCommand {
             is_each: args.each || file.each,
             node: args.node.clone(),
             shape_label: args.shape_label.clone(),
+            query_timeout: loading::time_limit(query_seconds),
             has_baseline: false,
             policy: Policy {
                 fail_on: args.fail_on.or(file.fail_on).unwrap_or_default(),

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use hashbrown::{HashMap, HashSet};
 
 use super::vocab::rdf;
-use super::{Dictionary, Origins, Position, Prefixes, TermId};
+use super::{Dictionary, NamedGraphs, Origins, Position, Prefixes, TermId};
 
 /// A triple of term numbers, with the line that states it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -132,6 +132,8 @@ pub(crate) struct Graph {
     pub terms: Dictionary,
     pub origins: Origins,
     pub prefixes: Prefixes,
+    /// Empty unless the loader was asked to keep graph names.
+    pub named: NamedGraphs,
     outgoing: Adjacency,
     incoming: OnceLock<Adjacency>,
     subjects_by_predicate: OnceLock<HashMap<TermId, Vec<TermId>>>,
@@ -145,7 +147,15 @@ impl Graph {
         }));
         sort_edges(&outgoing.starts, &mut outgoing.edges, true);
         outgoing.remove_duplicates();
-        Self { terms, origins, prefixes, outgoing, incoming: OnceLock::new(), subjects_by_predicate: OnceLock::new() }
+        Self {
+            terms,
+            origins,
+            prefixes,
+            named: NamedGraphs::default(),
+            outgoing,
+            incoming: OnceLock::new(),
+            subjects_by_predicate: OnceLock::new(),
+        }
     }
 
     pub fn len(&self) -> usize {

@@ -16,7 +16,9 @@ impl Graph {
             let as_triple =
                 |(subject, Edge { predicate, node: object, position })| Triple { subject, predicate, object, position };
             let known = self.triples().map(as_triple).collect();
+            let named = self.named;
             self = Self::new(self.terms, self.origins, self.prefixes, vec![known, entailed]);
+            self.named = named;
         }
     }
 

@@ -1,5 +1,7 @@
 //! The settings of one validation.
 
+use std::time::Duration;
+
 use super::endpoint::Endpoint;
 use crate::input::{Location, Opener, Warnings};
 use crate::language::{Language, SchemaFormat};
@@ -34,6 +36,8 @@ pub(crate) struct Job<'a> {
     pub node: Option<String>,
     /// The only shape, as the user wrote it.
     pub shape_label: Option<String>,
+    /// How long one SPARQL query may run on one node.
+    pub query_timeout: Option<Duration>,
     pub has_baseline: bool,
     pub policy: Policy,
 }

@@ -37,6 +37,12 @@ impl Batch {
         self.graphs.get(triple).copied().flatten()
     }
 
+    /// The triples that are in a named graph, each followed by its graph.
+    pub(super) fn quads(&self) -> impl Iterator<Item = [TermId; 4]> {
+        let named = self.triples.iter().zip(&self.graphs);
+        named.filter_map(|(triple, graph)| Some([triple.subject, triple.predicate, triple.object, (*graph)?]))
+    }
+
     #[inline]
     pub(super) fn push(&mut self, subject: TermId, predicate: TermId, object: TermId, line: u32) {
         self.triples.push(Triple { subject, predicate, object, position: Position::line_in_batch(line) });

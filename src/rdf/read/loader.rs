@@ -13,8 +13,9 @@ use oxilangtag::LanguageTag;
 
 use super::{Batch, ReadContext, ReadOptions, stream};
 use crate::input::{Diagnostic, Input, Location, Result, nearest};
+use crate::rdf::named_graphs::Quad;
 use crate::rdf::write::GraphBuilder;
-use crate::rdf::{Dictionary, Graph, Origins, Position, Prefixes, Scope, TermId, Triple};
+use crate::rdf::{Dictionary, Graph, NamedGraphs, Origins, Position, Prefixes, Scope, TermId, Triple};
 
 /// The triples of one document, in the numbers of the loader that read it and of every loader that extends it.
 #[derive(Clone)]
@@ -23,6 +24,8 @@ pub(crate) struct Document {
     pub number: u32,
     pub scope: Scope,
     chunks: Vec<Vec<Triple>>,
+    /// What the named graphs hold, if the loader kept their names.
+    quads: Vec<Quad>,
 }
 
 impl Document {
@@ -50,6 +53,7 @@ pub(crate) struct Loader<'a> {
     pub origins: Origins,
     pub read_context: ReadContext<'a>,
     choice: GraphChoice,
+    keeps_graph_names: bool,
     graphs_seen: hashbrown::HashSet<TermId>,
     triples: usize,
 }
@@ -67,6 +71,7 @@ impl<'a> Loader<'a> {
             origins,
             read_context,
             choice: GraphChoice::default(),
+            keeps_graph_names: false,
             graphs_seen: Default::default(),
             triples: 0,
         }
@@ -77,6 +82,11 @@ impl<'a> Loader<'a> {
         Self { choice, ..self }
     }
 
+    /// Also keeps each named graph on its own, in [`Graph::named`], whichever graphs are chosen.
+    pub fn keeping_graph_names(self, keeps: bool) -> Self {
+        Self { keeps_graph_names: keeps, ..self }
+    }
+
     /// Reads one RDF document to its end.
     pub fn read(&mut self, input: Input, options: &ReadOptions) -> Result<Document> {
         let location = input.location.clone();
@@ -84,6 +94,7 @@ impl<'a> Loader<'a> {
         let start = self.origins.next_position();
         let kinds_before = self.terms.kinds().len();
         let mut chunks = Vec::new();
+        let mut quads = Vec::new();
         let mut ids = Vec::new();
         let mut lines = 0;
         let scope = stream(
@@ -94,12 +105,15 @@ impl<'a> Loader<'a> {
             |_, ()| (),
             |batch, ()| {
                 chunks.push(self.merge_batch(batch, start.below(lines), &mut ids)?);
+                if self.keeps_graph_names {
+                    quads.extend(batch.quads().map(|quad| quad.map(|term| ids[term.index()])));
+                }
                 lines += u64::from(batch.lines);
                 Ok(())
             },
         )?;
         self.origins.add(location.clone(), lines + 1);
-        let document = Document { location, number, scope, chunks };
+        let document = Document { location, number, scope, chunks, quads };
         self.warn_of_invalid_language_tags(&document, kinds_before);
         Ok(document)
     }
@@ -116,7 +130,7 @@ impl<'a> Loader<'a> {
         let scope = describe(&mut builder, self.origins.next_position());
         self.terms = builder.terms;
         self.origins.add(location.clone(), lines);
-        Ok(Document { location, number, scope: scope?, chunks: vec![builder.triples] })
+        Ok(Document { location, number, scope: scope?, chunks: vec![builder.triples], quads: Vec::new() })
     }
 
     /// Adds the terms of a batch that begins at `start`, and returns its chosen triples in the loader's numbers. `ids`
@@ -187,7 +201,14 @@ impl<'a> Loader<'a> {
         for document in &documents {
             prefixes.fall_back_on(&document.scope.prefixes);
         }
-        let chunks = documents.into_iter().flat_map(|document| document.chunks).collect();
-        Graph::new(self.terms, self.origins, prefixes, chunks)
+        let mut chunks = Vec::new();
+        let mut quads = Vec::new();
+        for document in documents {
+            chunks.extend(document.chunks);
+            quads.extend(document.quads);
+        }
+        let mut graph = Graph::new(self.terms, self.origins, prefixes, chunks);
+        graph.named = NamedGraphs::new(quads);
+        graph
     }
 }
