@@ -5,6 +5,7 @@ mod functions;
 mod results;
 mod rewrite;
 mod terms;
+mod values;
 
 pub(crate) use dataset::{Dataset, SHAPES_GRAPH};
 use functions::{EVALUATOR, REGEX_FAILURE};

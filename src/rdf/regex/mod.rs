@@ -4,6 +4,7 @@ mod class;
 mod escapes;
 mod properties;
 mod reader;
+mod replace;
 mod sample;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,8 @@ pub(crate) struct Pattern {
     engine: Engine,
     /// Made for the first sample. A pattern that needs backtracking has none.
     tree: OnceLock<Option<Hir>>,
+    /// Found out for the first replacement.
+    matches_empty: OnceLock<bool>,
 }
 
 /// The crate that runs a pattern. Backtracking is used only where the pattern needs it.
@@ -62,6 +65,7 @@ impl Pattern {
             beyond_xpath: translated.beyond_xpath,
             engine,
             tree: OnceLock::new(),
+            matches_empty: OnceLock::new(),
         })
     }
 

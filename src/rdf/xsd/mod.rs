@@ -1,12 +1,14 @@
 //! XSD datatypes: which lexical forms are valid, and how values compare.
 
 mod axis;
+mod exact;
 mod number;
 #[cfg(test)]
 mod tests;
 
 use std::cmp::Ordering;
 
+pub(crate) use exact::{Exact, MOST_DIGITS, Rounding, TooManyDigits};
 pub(crate) use number::{Decimal, Number};
 use oxsdatatypes::{
     Date, DateTime, DayTimeDuration, Duration, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time, YearMonthDuration,

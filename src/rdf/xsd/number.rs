@@ -30,7 +30,7 @@ impl<'a> Decimal<'a> {
         if self.negative { -magnitude } else { magnitude }
     }
 
-    fn compare(&self, other: &Self) -> Ordering {
+    pub fn compare(&self, other: &Self) -> Ordering {
         let magnitude = |decimal: &Self| (decimal.whole.len(), decimal.whole, decimal.fraction);
         match (self.negative, other.negative) {
             (false, false) => magnitude(self).cmp(&magnitude(other)),
