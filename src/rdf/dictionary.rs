@@ -3,6 +3,9 @@
 //! A term is a kind and a text. The texts stand end to end in one string, and a hash table leads from a term to its
 //! number. Terms are only ever appended, so a number stays valid in the dictionary and in every clone made after it was
 //! given. A term's hash is the same in all dictionaries of a process, which lets a merge reuse it.
+//!
+//! A language tag that is not written in lower case has a kind number of its own, with the hash of the one in lower
+//! case. So `"a"@en-GB` and `"a"@en-gb` are one term, which has the kind number that it was first added with.
 
 use std::hash::{Hash, Hasher};
 
@@ -10,12 +13,12 @@ use foldhash::SharedSeed;
 use foldhash::fast::FoldHasher;
 use hashbrown::HashMap;
 use oxrdf::vocab::xsd;
-use oxrdf::{BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, TermRef};
+use oxrdf::{BaseDirection, BlankNode, Literal, NamedNode, NamedOrBlankNode, Term, TermRef};
 
 use super::term::parts_of;
 use super::term_table::TermTable;
 use super::xsd::{Datatype, Value};
-use super::{Kind, KindId, TermId, vocab};
+use super::{Kind, KindId, TagCase, TermId, vocab};
 use crate::input::{Diagnostic, Result};
 
 /// An entry is the end of the term's text in its high bits and the term's kind in these low bits.
@@ -28,6 +31,18 @@ const MADE_UP_LABEL: &str = "genid-";
 /// Stands for the document of blank nodes that keep their labels whatever those are.
 const VERBATIM: u32 = u32::MAX - 1;
 
+/// What a kind's number stands for.
+#[derive(Clone)]
+struct KindEntry {
+    kind: Kind,
+    /// Seeds the hash of the kind's terms, and is the same in every dictionary.
+    hash: u64,
+    /// The entry's own number, unless it is a spelling of another entry.
+    canonical: KindId,
+    /// The language tag as it was written, if that is not in lower case.
+    spelled_tag: Option<Box<str>>,
+}
+
 /// Gives each distinct term a number, in order of first appearance, and gives the term back for its number.
 #[derive(Clone)]
 pub(crate) struct Dictionary {
@@ -35,9 +50,10 @@ pub(crate) struct Dictionary {
     /// Starts with a zero, so that term `n` spans from entry `n` to entry `n + 1`.
     entries: Vec<u64>,
     table: TermTable,
-    /// Each kind with its hash, which seeds the hash of its terms and is the same in every dictionary.
-    kinds: Vec<(Kind, u64)>,
+    kinds: Vec<KindEntry>,
     kind_ids: HashMap<Kind, KindId>,
+    /// The entries that have a `spelled_tag`, by their canonical number and that tag.
+    spelled_kind_ids: HashMap<(KindId, Box<str>), KindId>,
     seed: &'static SharedSeed,
     /// The document whose blank nodes are printed with their own labels, and found by them.
     pub main_document: u32,
@@ -51,6 +67,7 @@ impl Default for Dictionary {
             table: TermTable::default(),
             kinds: Vec::new(),
             kind_ids: HashMap::new(),
+            spelled_kind_ids: HashMap::new(),
             seed: SharedSeed::global_random(),
             main_document: 0,
         };
@@ -86,8 +103,9 @@ impl Dictionary {
         self.arena.clear();
         self.entries.truncate(1);
         self.table.clear();
-        self.kinds.truncate(KindId::BOOLEAN.0 as usize + 1);
+        self.kinds.truncate(KindId::BOOLEAN.index() + 1);
         self.kind_ids.retain(|_, id| *id <= KindId::BOOLEAN);
+        self.spelled_kind_ids.clear();
     }
 
     pub fn len(&self) -> usize {
@@ -105,18 +123,42 @@ impl Dictionary {
         let id = KindId(self.kinds.len() as u32);
         let mut hasher = FoldHasher::with_seed(0, self.seed);
         kind.hash(&mut hasher);
-        self.kinds.push((kind.clone(), hasher.finish()));
+        self.kinds.push(KindEntry { kind: kind.clone(), hash: hasher.finish(), canonical: id, spelled_tag: None });
         self.kind_ids.insert(kind.clone(), id);
         id
     }
 
-    pub fn kinds(&self) -> impl ExactSizeIterator<Item = &Kind> {
-        self.kinds.iter().map(|(kind, _)| kind)
+    /// The kind of the literals with a language tag, which remembers the tag's case.
+    pub(super) fn intern_language(&mut self, tag: &str, direction: Option<BaseDirection>) -> KindId {
+        let canonical = self.intern_kind(&Kind::language(tag, direction));
+        let is_lower_case = self.kind_at(canonical).language_tag() == Some(tag);
+        if is_lower_case { canonical } else { self.intern_spelling(canonical, tag) }
+    }
+
+    fn intern_spelling(&mut self, canonical: KindId, tag: &str) -> KindId {
+        *self.spelled_kind_ids.entry((canonical, tag.into())).or_insert_with(|| {
+            self.kinds.push(KindEntry { spelled_tag: Some(tag.into()), ..self.kinds[canonical.index()].clone() });
+            KindId(self.kinds.len() as u32 - 1)
+        })
+    }
+
+    pub(super) fn kind_count(&self) -> usize {
+        self.kinds.len()
+    }
+
+    /// The distinct kinds that have been added since [`Self::kind_count`] was `count`.
+    pub(super) fn kinds_since(&self, count: usize) -> impl Iterator<Item = &Kind> {
+        self.kinds[count..].iter().filter(|entry| entry.spelled_tag.is_none()).map(|entry| &entry.kind)
+    }
+
+    #[inline]
+    fn is_same_kind(&self, a: KindId, b: KindId) -> bool {
+        a == b || self.kinds[a.index()].canonical == self.kinds[b.index()].canonical
     }
 
     #[inline]
     fn hash(&self, kind: KindId, text: &str) -> u32 {
-        let mut hasher = FoldHasher::with_seed(self.kinds[kind.0 as usize].1, self.seed);
+        let mut hasher = FoldHasher::with_seed(self.kinds[kind.index()].hash, self.seed);
         hasher.write(text.as_bytes());
         (hasher.finish() >> 16) as u32
     }
@@ -124,7 +166,9 @@ impl Dictionary {
     /// The term, or else the place in the table where it would go.
     #[inline]
     fn find_hashed(&self, hash: u32, kind: KindId, text: &str) -> Result<TermId, usize> {
-        self.table.find(hash, |id| self.kind_id(id) == kind && self.arena.as_bytes()[self.span(id)] == *text.as_bytes())
+        self.table.find(hash, |id| {
+            self.is_same_kind(self.kind_id(id), kind) && self.arena.as_bytes()[self.span(id)] == *text.as_bytes()
+        })
     }
 
     /// Appends a term without entering it in the table.
@@ -195,7 +239,12 @@ impl Dictionary {
         match self.key_of(term) {
             TermKey::Anonymous(id) => id,
             TermKey::Plain(kind, text) => {
-                let kind = self.intern_kind(&kind);
+                let kind = match term {
+                    TermRef::Literal(literal) if let Some(tag) = literal.language() => {
+                        self.intern_language(tag, literal.direction())
+                    }
+                    _ => self.intern_kind(&kind),
+                };
                 self.intern(kind, text)
             }
             TermKey::Triple(parts) => {
@@ -257,7 +306,13 @@ impl Dictionary {
             return Err(Diagnostic::new("the data has more distinct terms or datatypes than one graph can hold")
                 .help("split it, and validate the parts one by one"));
         }
-        let kinds: Vec<KindId> = other.kinds.iter().map(|(kind, _)| self.intern_kind(kind)).collect();
+        let mut kinds: Vec<KindId> = Vec::with_capacity(other.kinds.len());
+        for entry in &other.kinds {
+            kinds.push(match &entry.spelled_tag {
+                Some(tag) => self.intern_spelling(kinds[entry.canonical.index()], tag),
+                None => self.intern_kind(&entry.kind),
+            });
+        }
         // Each place holds the term's hash until its number replaces it.
         ids.clear();
         ids.resize(other.len(), TermId(0));
@@ -269,7 +324,7 @@ impl Dictionary {
             ids[id.index()] = match other.kind_id(id) {
                 KindId::ANONYMOUS if other.text(id).is_empty() => self.new_blank(),
                 KindId::TRIPLE => self.intern_triple(other.triple_parts(id).map(|part| ids[part.index()])),
-                kind => self.intern_hashed(ids[id.index()].0, kinds[kind.0 as usize], other.text(id)),
+                kind => self.intern_hashed(ids[id.index()].0, kinds[kind.index()], other.text(id)),
             };
         }
         Ok(())
@@ -315,7 +370,13 @@ impl Dictionary {
 
     #[inline]
     pub fn kind_at(&self, kind: KindId) -> &Kind {
-        &self.kinds[kind.0 as usize].0
+        &self.kinds[kind.index()].kind
+    }
+
+    /// The language tag in the case in which the term was first written.
+    pub fn spelled_language_tag(&self, id: TermId) -> Option<&str> {
+        let entry = &self.kinds[self.kind_id(id).index()];
+        entry.spelled_tag.as_deref().or(entry.kind.language_tag())
     }
 
     pub fn iri(&self, id: TermId) -> Option<&str> {
@@ -348,8 +409,13 @@ impl Dictionary {
         [(); 3].map(|()| TermId(parts.next().unwrap_or_default()))
     }
 
-    /// The term on its own. Distinct blank nodes get distinct labels.
+    /// The term on its own, with language tags in lower case. Distinct blank nodes get distinct labels.
     pub fn term(&self, id: TermId) -> Term {
+        self.term_in_case(id, TagCase::Lower)
+    }
+
+    /// Like [`Self::term`], with language tags in the given case.
+    pub fn term_in_case(&self, id: TermId, case: TagCase) -> Term {
         let text = self.text(id);
         match self.kind(id) {
             Kind::Iri => NamedNode::new_unchecked(text).into(),
@@ -362,11 +428,14 @@ impl Dictionary {
             Kind::Typed { datatype, .. } => {
                 Literal::new_typed_literal(text, NamedNode::new_unchecked(&**datatype)).into()
             }
-            Kind::Language { tag, direction: None } => {
-                Literal::new_language_tagged_literal_unchecked(text, &**tag).into()
-            }
-            Kind::Language { tag, direction: Some(direction) } => {
-                Literal::new_directional_language_tagged_literal_unchecked(text, &**tag, *direction).into()
+            Kind::Language { tag, direction } => {
+                let tag = self.spelled_language_tag(id).filter(|_| case == TagCase::AsWritten).unwrap_or(tag);
+                match direction {
+                    Some(direction) => {
+                        Literal::new_directional_language_tagged_literal_unchecked(text, tag, *direction).into()
+                    }
+                    None => Literal::new_language_tagged_literal_unchecked(text, tag).into(),
+                }
             }
             Kind::Triple => {
                 let [subject, predicate, object] = self.triple_parts(id);
@@ -374,7 +443,8 @@ impl Dictionary {
                     Term::BlankNode(blank) => blank.into(),
                     _ => NamedNode::new_unchecked(self.text(subject)).into(),
                 };
-                oxrdf::Triple::new(subject, NamedNode::new_unchecked(self.text(predicate)), self.term(object)).into()
+                let object = self.term_in_case(object, case);
+                oxrdf::Triple::new(subject, NamedNode::new_unchecked(self.text(predicate)), object).into()
             }
         }
     }
@@ -408,6 +478,25 @@ mod tests {
             assert_eq!(terms.term(id).to_string(), label);
             assert_eq!(terms.find_term(terms.term(id).as_ref()), Some(id));
         }
+    }
+
+    #[test]
+    fn a_term_keeps_the_first_spelling_of_its_language_tag() {
+        let tagged = |text, tag| Term::from(Literal::new_language_tagged_literal_unchecked(text, tag));
+        let mut terms = Dictionary::default();
+        let known = terms.intern_term(tagged("a", "EN-gb").as_ref());
+        let mut batch = Dictionary::default();
+        for (text, tag) in [("a", "en-gb"), ("b", "en-GB"), ("b", "en-gb"), ("c", "en-gb"), ("c", "en-GB")] {
+            batch.intern_term(tagged(text, tag).as_ref());
+        }
+
+        let mut ids = Vec::new();
+        terms.merge(&batch, &mut ids).unwrap();
+        assert_eq!(ids[0], known);
+        let tags: Vec<_> = ids.iter().filter_map(|id| terms.spelled_language_tag(*id)).collect();
+        assert_eq!(tags, ["EN-gb", "en-GB", "en-gb"]);
+        assert_eq!(terms.term(known), tagged("a", "en-gb"));
+        assert_eq!(terms.find_term(tagged("a", "En-Gb").as_ref()), Some(known));
     }
 
     #[test]

@@ -32,5 +32,5 @@ pub(crate) use path::{Path, Step};
 pub(crate) use prefixes::Prefixes;
 pub(crate) use scope::Scope;
 pub(crate) use syntax::Syntax;
-pub(crate) use term::{Kind, KindId, TermId, language_matches, local_name, text_of};
+pub(crate) use term::{Kind, KindId, TagCase, TermId, language_matches, local_name, text_of};
 pub(crate) use term_check::{NodeKind, Stem, StemKind, StemRange, TermCheck, ValueSet};

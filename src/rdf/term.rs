@@ -19,6 +19,12 @@ impl TermId {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct KindId(pub(super) u32);
 
+impl KindId {
+    pub(super) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// The kinds that every dictionary starts with.
 impl KindId {
     pub const IRI: Self = Self(0);
@@ -86,6 +92,14 @@ impl Kind {
             _ => None,
         }
     }
+}
+
+/// The case in which language tags are shown.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TagCase {
+    Lower,
+    /// As each term first had it.
+    AsWritten,
 }
 
 /// Basic filtering of RFC 4647, as SPARQL's `langMatches` does it.

@@ -74,7 +74,7 @@ impl<'a> Terms<'a> {
     /// The language tag in the case in which it was first written.
     pub fn language(self, id: TermId) -> Option<&'a str> {
         if self.is_stored(id) {
-            return self.stored.kind(id).language_tag();
+            return self.stored.spelled_language_tag(id);
         }
         let term = self.computed(id);
         term.spelled_tag.as_deref().or(term.kind.language_tag())

@@ -77,9 +77,11 @@ impl Batch {
             TermRef::BlankNode(blank) if !is_turtle_label(blank.as_str()) => {
                 return self.terms.intern(KindId::ANONYMOUS, &format!("{} {}", source.document(), blank.as_str()));
             }
-            TermRef::BlankNode(blank) => (Kind::Blank { document: source.document() }, blank.as_str()),
+            TermRef::BlankNode(blank) => {
+                (self.terms.intern_kind(&Kind::Blank { document: source.document() }), blank.as_str())
+            }
             TermRef::Literal(literal) if let Some(tag) = literal.language() => {
-                (Kind::language(source.language(tag), literal.direction()), literal.value())
+                (self.terms.intern_language(source.language(tag), literal.direction()), literal.value())
             }
             TermRef::Triple(triple) => {
                 let parts = crate::rdf::term::parts_of(triple);
@@ -88,7 +90,6 @@ impl Batch {
             }
             _ => return self.terms.intern_term(term),
         };
-        let kind = self.terms.intern_kind(&kind);
         self.terms.intern(kind, text)
     }
 }

@@ -92,7 +92,7 @@ impl<'a> Loader<'a> {
         let location = input.location.clone();
         let number = self.origins.next_document();
         let start = self.origins.next_position();
-        let kinds_before = self.terms.kinds().len();
+        let kinds_before = self.terms.kind_count();
         let mut chunks = Vec::new();
         let mut quads = Vec::new();
         let mut ids = Vec::new();
@@ -170,7 +170,7 @@ impl<'a> Loader<'a> {
 
     fn warn_of_invalid_language_tags(&self, document: &Document, kinds_before: usize) {
         const MOST_WARNINGS: usize = 10;
-        let new_tags = self.terms.kinds().skip(kinds_before).filter_map(|kind| kind.language_tag());
+        let new_tags = self.terms.kinds_since(kinds_before).filter_map(|kind| kind.language_tag());
         for tag in new_tags.filter(|tag| LanguageTag::parse(*tag).is_err()).take(MOST_WARNINGS) {
             let first_use =
                 document.triples().find(|triple| self.terms.kind(triple.object).language_tag() == Some(tag));

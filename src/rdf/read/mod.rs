@@ -12,6 +12,7 @@ mod oxttl_fallback;
 mod prescan;
 mod scanner;
 mod stream;
+mod tag_spellings;
 #[cfg(test)]
 mod tests;
 mod tree_based;

@@ -1,7 +1,8 @@
 //! Looks over Turtle-like text line by line before oxttl gets it.
 //!
 //! It does what oxttl cannot be told to do: it limits the nesting of triple terms, reports an unclosed string or IRI on
-//! its own line, lets through the language tags that only BCP 47 refuses, and notes the labels that look made up.
+//! its own line, lets through the language tags that only BCP 47 refuses, and notes the case of tags and the
+//! labels that look made up.
 
 use std::borrow::Cow;
 
@@ -12,10 +13,12 @@ use oxrdf::BlankNodeRef;
 
 use super::batch::{TermSource, looks_random};
 use super::options::NESTING_LIMIT;
+use super::tag_spellings::TagSpellings;
 use crate::input::Diagnostic;
 use crate::rdf::terminals::language_tag_length;
 
 /// oxttl refuses tags that Turtle allows and BCP 47 does not, so it is shown numbered private-use tags instead.
+/// These also stand in for the second spelling of a tag.
 const STAND_IN: &str = "x-standin-";
 
 /// What has to be remembered from one line of a document to the next.
@@ -26,6 +29,7 @@ pub(super) struct Prescanner {
     open_long_string: Option<u8>,
     nesting: usize,
     replaced_tags: IndexSet<String>,
+    spellings: TagSpellings,
     /// Labels in the text that look like the ones oxttl makes up.
     random_labels: HashSet<u128>,
 }
@@ -127,7 +131,7 @@ impl Prescanner {
                 (None, [b'@', after @ ..]) => {
                     let tag = std::str::from_utf8(&after[..language_tag_length(after)]).unwrap_or_default();
                     // A digit right after the first subtag would become part of the stand-in.
-                    if !after.get(tag.len()).is_some_and(u8::is_ascii_digit) && needs_stand_in(tag) {
+                    if !after.get(tag.len()).is_some_and(u8::is_ascii_digit) && self.needs_stand_in(tag) {
                         let (number, _) = self.replaced_tags.insert_full(tag.to_owned());
                         rewritten.extend_from_slice(&text[copied..=at]);
                         rewritten.extend_from_slice(format!("{STAND_IN}{number}").as_bytes());
@@ -141,11 +145,15 @@ impl Prescanner {
         let piece = if copied == 0 { text[..at].into() } else { [&rewritten, &text[copied..at]].concat().into() };
         Piece { length: at, text: piece, error }
     }
-}
 
-fn needs_stand_in(tag: &str) -> bool {
-    let looks_like_one = tag.get(..STAND_IN.len()).is_some_and(|start| start.eq_ignore_ascii_case(STAND_IN));
-    !tag.is_empty() && (looks_like_one || LanguageTag::parse(tag).is_err())
+    /// Whether oxttl would refuse the word after an `@`, or lose its case for good.
+    fn needs_stand_in(&mut self, tag: &str) -> bool {
+        if ["", "prefix", "base", "version"].contains(&tag) {
+            return false;
+        }
+        let looks_like_one = tag.get(..STAND_IN.len()).is_some_and(|start| start.eq_ignore_ascii_case(STAND_IN));
+        looks_like_one || LanguageTag::parse(tag).is_err() || !self.spellings.note(tag)
+    }
 }
 
 /// The length of the token that `text` starts with, if `close` ends it on the same line.
@@ -172,6 +180,8 @@ impl TermSource for Prescanner {
 
     fn language<'a>(&'a self, tag: &'a str) -> &'a str {
         let number = tag.strip_prefix(STAND_IN).and_then(|number| number.parse().ok());
-        number.and_then(|number| self.replaced_tags.get_index(number)).map_or(tag, String::as_str)
+        number
+            .and_then(|number| self.replaced_tags.get_index(number))
+            .map_or_else(|| self.spellings.restore(tag), String::as_str)
     }
 }

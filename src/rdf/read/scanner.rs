@@ -468,7 +468,7 @@ impl<'a> Scanner<'a> {
         self.at += 1;
         let tag = &self.text[self.at..self.at + terminals::language_tag_length(self.rest())];
         self.at += tag.len();
-        let intern = || self.batch.terms.intern_kind(&Kind::language(tag, None));
+        let intern = || self.batch.terms.intern_language(tag, None);
         let is_tag = !tag.is_empty() && !matches!(self.bytes.get(self.at), Some(b'-' | b'0'..=b'9'));
         is_tag.then_some(())?;
         Some(*self.languages.entry(tag).or_insert_with(intern))

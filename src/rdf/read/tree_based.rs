@@ -3,7 +3,7 @@
 //! Both parsers run leniently and the terms are checked here. In strict mode one refuses language tags that we
 //! accept, and the other drops statements without a word.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{BufReader, Read};
 
 use oxiri::{Iri, IriParseError};
@@ -11,6 +11,7 @@ use oxrdf::{GraphName, Quad, TermRef};
 use oxrdfio::{RdfParseError, RdfParser, ReaderQuadParser};
 
 use super::batch::{Batch, Sink, TermSource};
+use super::tag_spellings::TagSpellings;
 use super::xml_feeder::XmlFeeder;
 use super::xml_literal;
 use crate::input::{Diagnostic, Input, Location, Place, Result};
@@ -28,12 +29,29 @@ impl TermSource for DocumentNumber {
     }
 }
 
+/// The source of the terms of RDF/XML, whose parser gives language tags in lower case.
+struct XmlSource<'a> {
+    document: u32,
+    spellings: &'a TagSpellings,
+}
+
+impl TermSource for XmlSource<'_> {
+    fn document(&self) -> u32 {
+        self.document
+    }
+
+    fn language<'a>(&'a self, tag: &'a str) -> &'a str {
+        self.spellings.restore(tag)
+    }
+}
+
 pub(super) fn read_xml(input: Input, mut scope: Scope, document: u32, sink: Sink<'_>) -> Result<Scope> {
     let location = input.location.clone();
     let line = Cell::new(1);
     let is_in_literal = Cell::new(false);
+    let spellings = RefCell::default();
     let at_current_line = |diagnostic: Diagnostic| diagnostic.at(Place::of_line(&location, Some(line.get())));
-    let reader = XmlFeeder::new(BufReader::new(input.into_reader()), &line, &is_in_literal);
+    let reader = XmlFeeder::new(BufReader::new(input.into_reader()), &line, &is_in_literal, &spellings);
     let mut parser = lenient_parser(Syntax::RdfXml, &scope)?.for_reader(reader);
     let mut batch = Batch::default();
     let mut lines_before = 0;
@@ -50,7 +68,7 @@ pub(super) fn read_xml(input: Input, mut scope: Scope, document: u32, sink: Sink
             declare_prefixes(&parser, &mut scope);
         }
         batch.lines = (line.get() - lines_before - 1) as u32;
-        batch.push_quad(&quad, batch.lines + 1, &DocumentNumber(document));
+        batch.push_quad(&quad, batch.lines + 1, &XmlSource { document, spellings: &spellings.borrow() });
         if batch.triples.len() == TRIPLES_PER_BATCH {
             sink(&batch)?;
             lines_before += u64::from(batch.lines);

@@ -1,8 +1,9 @@
 //! Watches XML on its way to the parser.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::io::{self, BufRead, Read};
 
+use super::tag_spellings::TagSpellings;
 use super::xml_entities::Entities;
 use super::xml_tags::Tags;
 use crate::input::LONGEST_PIECE;
@@ -17,6 +18,7 @@ pub(super) struct XmlFeeder<'a, R> {
     line: &'a Cell<u64>,
     /// Whether the parser is in an XML literal. A piece ends where a literal starts or ends.
     is_in_literal: &'a Cell<bool>,
+    spellings: &'a RefCell<TagSpellings>,
     ends_line: bool,
     markup: Markup,
     depth: usize,
@@ -52,11 +54,17 @@ enum Markup {
 }
 
 impl<'a, R> XmlFeeder<'a, R> {
-    pub fn new(reader: R, line: &'a Cell<u64>, is_in_literal: &'a Cell<bool>) -> Self {
+    pub fn new(
+        reader: R,
+        line: &'a Cell<u64>,
+        is_in_literal: &'a Cell<bool>,
+        spellings: &'a RefCell<TagSpellings>,
+    ) -> Self {
         Self {
             reader,
             line,
             is_in_literal,
+            spellings,
             ends_line: false,
             markup: Markup::Text,
             depth: 0,
@@ -73,7 +81,7 @@ impl<'a, R> XmlFeeder<'a, R> {
             (Markup::Opened, _) => self.tag.clear(),
             (Markup::EndTag, b'>') => self.tags.end(self.depth),
             (Markup::Tag { quote: None, previous }, b'>') => {
-                self.tags.start(&self.tag, self.depth).map_err(io::Error::other)?;
+                self.tags.start(&self.tag, self.depth, self.spellings).map_err(io::Error::other)?;
                 if previous == b'/' {
                     self.tags.end(self.depth);
                 }

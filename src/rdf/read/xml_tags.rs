@@ -1,10 +1,14 @@
-//! Follows the attributes of RDF/XML that the lenient parser does not tell of: `rdf:ID` and `rdf:parseType`.
+//! Follows the attributes of RDF/XML that the lenient parser does not tell of: `rdf:ID`, `rdf:parseType` and the case
+//! of `xml:lang`.
+
+use std::cell::RefCell;
 
 use hashbrown::HashSet;
 use memchr::memmem;
 use quick_xml::events::BytesStart;
 use quick_xml::events::attributes::Attribute;
 
+use super::tag_spellings::TagSpellings;
 use crate::input::{Diagnostic, Result};
 
 /// The RDF namespace, in full and as the entity that is customary for it.
@@ -33,7 +37,7 @@ impl Tags {
     }
 
     /// Opens an element. `tag` is what stands between `<` and `>`, and `depth` counts the elements around it.
-    pub fn start(&mut self, tag: &[u8], depth: usize) -> Result<()> {
+    pub fn start(&mut self, tag: &[u8], depth: usize, spellings: &RefCell<TagSpellings>) -> Result<()> {
         let is_of_interest =
             || ["xml", ":ID", ":parseType"].iter().any(|word| memmem::find(tag, word.as_bytes()).is_some());
         if self.is_in_literal() || !tag.contains(&b'=') || !is_of_interest() {
@@ -62,6 +66,9 @@ impl Tags {
                     }
                 }
                 b"parseType" if value == b"Literal" && self.is_rdf(attribute) => self.literal = Some(depth),
+                b"lang" if attribute.key.as_ref() == b"xml:lang" => {
+                    spellings.borrow_mut().note(&String::from_utf8_lossy(value));
+                }
                 _ => {}
             }
         }

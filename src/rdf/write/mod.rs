@@ -11,6 +11,6 @@ mod writer;
 pub(crate) use builder::GraphBuilder;
 pub(crate) use description::{Object, Properties, RdfWriter, path_object, sh};
 pub(crate) use lines::{Statements, spell};
-pub(crate) use tidy::write_graph;
+pub(crate) use tidy::{write_graph, write_graph_in_case};
 pub(crate) use turtle::turtle_term;
 pub(crate) use writer::writer;

@@ -7,15 +7,21 @@ use oxrdf::NamedNode;
 
 use super::Object;
 use crate::rdf::vocab::rdf;
-use crate::rdf::{Graph, Kind, Syntax, TermId};
+use crate::rdf::{Graph, Kind, Syntax, TagCase, TermId};
 
 /// A blank node further in than this gets a label and a description of its own.
 const DEEPEST_NESTING: usize = 40;
 
 pub(crate) fn write_graph(out: &mut dyn Write, graph: &Graph, syntax: Syntax) -> io::Result<()> {
+    write_graph_in_case(out, graph, syntax, TagCase::Lower)
+}
+
+/// Like [`write_graph`], with language tags in the given case.
+pub(crate) fn write_graph_in_case(out: &mut dyn Write, graph: &Graph, syntax: Syntax, case: TagCase) -> io::Result<()> {
     let quoted = graph.terms.ids().filter(|id| matches!(graph.terms.kind(*id), Kind::Triple));
     let mut describer = Describer {
         graph,
+        case,
         in_triple_terms: quoted.flat_map(|id| graph.terms.triple_parts(id)).collect(),
         done: HashSet::new(),
     };
@@ -37,6 +43,7 @@ pub(crate) fn write_graph(out: &mut dyn Write, graph: &Graph, syntax: Syntax) ->
 /// Turns the nodes of a graph into descriptions, each node once.
 struct Describer<'a> {
     graph: &'a Graph,
+    case: TagCase,
     in_triple_terms: HashSet<TermId>,
     done: HashSet<TermId>,
 }
@@ -72,7 +79,7 @@ impl Describer<'_> {
             return Object::List(Vec::new());
         }
         if depth > DEEPEST_NESTING || !self.has_references(node, 1) || self.done.contains(&node) {
-            return graph.terms.term(node).into();
+            return graph.terms.term_in_case(node, self.case).into();
         }
         let cells = || {
             std::iter::successors(Some(node), |cell| graph.object(*cell, rdf::REST))
