@@ -56,6 +56,21 @@ def shacl() -> Iterator[bool]:
     (WORK / "performance.svg").write_text(chart(bars))
 
 
+def sparql() -> Iterator[bool]:
+    shapes = BENCH / "people-sparql.shacl.ttl"
+    small = people(100_000)[0] / "people.nt"
+    ours = validate("-s", shapes, small)
+    jena = peer("shacl", "jena", shapes, small)
+    core = validate("-s", BENCH / "people.shacl.ttl", small, name="shapekit, people.shacl.ttl")
+    compare("Eight SPARQL constraints, a million triples", [ours, jena, core], rounds=3)
+    print(f"\n{jena.median / ours.median:.0f} times as fast as Jena; {ours.median / core.median:.1f} times Core's time")
+    yield ours.result == jena.result
+    million = validate("-s", shapes, small, name="a million triples")
+    ten_million = validate("-s", shapes, people(1_000_000)[0] / "people.nt", name="ten million")
+    compare("Eight SPARQL constraints, ten times the data", [million, ten_million], rounds=3)
+    print(f"\nTen times the data takes {ten_million.median / million.median:.1f} times as long")
+
+
 def inputs() -> Iterator[bool]:
     folder, faults = people(100_000)
     shapes, data = BENCH / "people.shacl.ttl", folder / "people.nt"
@@ -209,7 +224,8 @@ def shexmap() -> Iterator[bool]:
 
 
 GROUPS: dict[str, Callable[[], Iterator[bool]]] = {
-    group.__name__: group for group in (shacl, inputs, size, fifty, faulty, shex, fhir, real, pseudo, generate, shexmap)
+    group.__name__: group
+    for group in (shacl, sparql, inputs, size, fifty, faulty, shex, fhir, real, pseudo, generate, shexmap)
 }
 
 if __name__ == "__main__":
