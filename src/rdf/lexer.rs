@@ -1,4 +1,4 @@
-//! Reads the tokens that Turtle shares with the languages that borrow its terms: ShExC, shape maps and arguments.
+//! Reads the tokens that Turtle shares with the languages that borrow its terms: ShExC, SPARQL, shape maps and arguments.
 
 use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
@@ -18,10 +18,20 @@ pub(crate) struct Lexer<'a> {
     counted_offset: usize,
     /// The line of that offset.
     counted_line: u64,
+    /// Whether `/* … */` is a comment.
+    has_block_comments: bool,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(name: &'a str, text: &'a str, scope: Scope) -> Self {
+        let mut lexer = Self::without_block_comments(name, text, scope);
+        lexer.has_block_comments = true;
+        lexer.advance(0);
+        lexer
+    }
+
+    /// For SPARQL, where `/` and `*` are operators.
+    pub fn without_block_comments(name: &'a str, text: &'a str, scope: Scope) -> Self {
         let mut lexer = Self {
             name,
             text,
@@ -30,6 +40,7 @@ impl<'a> Lexer<'a> {
             used_prefixes: Default::default(),
             counted_offset: 0,
             counted_line: 1,
+            has_block_comments: false,
         };
         lexer.advance(0);
         lexer
@@ -47,7 +58,12 @@ impl<'a> Lexer<'a> {
             self.offset += match rest {
                 [b' ' | b'\t' | b'\n' | b'\r', ..] => 1,
                 [b'#', ..] => memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
-                [b'/', b'*', after @ ..] if let Some(end) = memchr::memmem::find(after, b"*/") => end + 4,
+                [b'/', b'*', after @ ..]
+                    if self.has_block_comments
+                        && let Some(end) = memchr::memmem::find(after, b"*/") =>
+                {
+                    end + 4
+                }
                 _ => return,
             };
         }

@@ -4,6 +4,7 @@ mod dataset;
 mod functions;
 mod results;
 mod rewrite;
+mod syntax;
 mod terms;
 mod values;
 
