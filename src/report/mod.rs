@@ -21,7 +21,7 @@ pub(crate) use fault::{Fault, QueryValues, Rule};
 pub(crate) use merge::Merger;
 pub(crate) use model::Report;
 pub(crate) use render::{ReportFormat, Style};
-pub(crate) use run::{Checker, FirstError, Policy, Results, Target, run};
+pub(crate) use run::{Checker, FirstError, Policy, Results, ShapeStatistics, Target, run};
 pub(crate) use section::Section;
 pub(crate) use severity::Severity;
 pub(crate) use shard::Shard;

@@ -10,6 +10,6 @@ mod read;
 mod summary;
 mod wording;
 
-pub(crate) use engine::{FocusFilter, QueriedNodes, Validator};
+pub(crate) use engine::{FocusFilter, QueriedNodes, QuerySettings, Validator};
 pub(crate) use model::Shapes;
 pub(crate) use read::add_dash_definitions;

@@ -127,6 +127,8 @@ pub(crate) struct SparqlCheck {
     /// The value of `sh:sparql`, or the constraint component.
     pub source: TermId,
     pub is_component: bool,
+    /// The query projects `?failure`, so that its first result does not settle the verdict.
+    pub may_report_failure: bool,
     pub messages: Vec<TermId>,
     pub query: Arc<Query>,
     /// The parameters that the shape gives a value, by the names of their variables.
@@ -213,6 +215,16 @@ impl Shape {
 impl Shapes {
     pub fn get(&self, id: ShapeId) -> &Shape {
         &self.all[id as usize]
+    }
+
+    /// The queries of all constraints and targets.
+    pub fn queries(&self) -> impl Iterator<Item = &Query> {
+        let constraints = self.all.iter().flat_map(|shape| &shape.constraints);
+        let of_constraints = constraints.filter_map(|constraint| match &constraint.check {
+            Check::Sparql(check) => Some(&*check.query),
+            _ => None,
+        });
+        of_constraints.chain(self.all.iter().flat_map(|shape| &shape.query_targets).map(|target| &target.query))
     }
 
     pub fn ids(&self) -> std::ops::Range<ShapeId> {

@@ -5,7 +5,7 @@ use std::io::Write;
 use oxrdf::{Literal, Term};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use super::{Answer, Dataset, Query};
+use super::{Evaluator, Form, Query, UNBOUND};
 use crate::input::{StreamError, spreadsheet_text};
 use crate::named::named_enum;
 use crate::rdf::write::{GraphBuilder, write_graph};
@@ -24,28 +24,35 @@ impl Query {
             TableFormat::Json => QueryResultsFormat::Json,
             TableFormat::Xml => QueryResultsFormat::Xml,
         });
-        match self.run(Dataset::of(graph))? {
-            Answer::Boolean(answer) => writeln!(serializer.serialize_boolean_to_writer(out, answer)?)?,
-            Answer::Solutions(variables, rows) => {
-                let mut table = serializer.serialize_solutions_to_writer(out, variables.to_vec())?;
-                let cell = |term: &Term| match term {
+        let evaluator = Evaluator::new(graph);
+        match self.form() {
+            Form::Ask => writeln!(serializer.serialize_boolean_to_writer(out, evaluator.ask(self, &[])?)?)?,
+            Form::Select => {
+                let mut table = serializer.serialize_solutions_to_writer(out, self.variables().to_vec())?;
+                let cell = |term: Term| match &term {
                     Term::Literal(text) if format == TableFormat::Csv && text.value().parse::<f64>().is_err() => {
                         Literal::from(spreadsheet_text(text.value())).into()
                     }
-                    _ => term.clone(),
+                    _ => term,
                 };
-                for row in &rows {
-                    let cells: Vec<_> = row.iter().map(|(variable, term)| (variable, cell(term))).collect();
-                    table.serialize(cells.iter().map(|(variable, term)| (*variable, term)))?;
-                }
+                evaluator.select(self, &[], |row, terms| {
+                    let bound = self.variables().iter().zip(row).filter(|(_, term)| **term != UNBOUND);
+                    let cells: Vec<_> = bound.map(|(variable, term)| (variable, cell(terms.term(*term)))).collect();
+                    Ok::<_, StreamError>(table.serialize(cells.iter().map(|(variable, term)| (*variable, term)))?)
+                })?;
                 table.finish()?;
             }
-            Answer::Graph(triples) => {
+            Form::Graph => {
                 let mut builder = GraphBuilder::new();
-                for triple in triples {
-                    let subject = builder.terms.intern_term(triple.subject.as_ref().into());
-                    builder.add(subject, &triple.predicate, &triple.object.into());
-                }
+                evaluator.construct(self, &[], |[subject, predicate, object], terms| {
+                    let subject = builder.terms.intern_term(terms.term(subject).as_ref());
+                    builder.add(
+                        subject,
+                        &oxrdf::NamedNode::new_unchecked(terms.text(predicate)),
+                        &terms.term(object).into(),
+                    );
+                    Ok::<_, StreamError>(())
+                })?;
                 write_graph(out, &builder.finish(graph.prefixes.clone()), Syntax::Turtle)?;
             }
         }

@@ -51,7 +51,7 @@ impl Job<'_> {
     fn check_files(&self, schema: &dyn PreparedSchema, data: &[Location], warnings: &Warnings) -> Result<Section> {
         let context = ReadContext { opener: &self.opener, warnings };
         let loader = Loader::extending(schema.terms().clone(), schema.origins().clone(), context);
-        let mut loader = loader.choosing(self.graphs.clone());
+        let mut loader = loader.choosing(self.graphs.clone()).keeping_graph_names(schema.reads_named_graphs());
         let mut documents = load::data_documents(&mut loader, data, &self.data_options, schema.documents())?;
         let ontology_start = (!self.ontologies.is_empty()).then(|| loader.origins.next_position());
         let mut loader = loader.check_chosen_graphs()?;

@@ -21,6 +21,9 @@ pub(crate) trait PreparedSchema: Sync {
         &[]
     }
 
+    /// Whether a query of the schema asks for the graphs of the data by name.
+    fn reads_named_graphs(&self) -> bool;
+
     /// Checks the `given` targets, or else those that the schema finds in the graph.
     fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results>;
 

@@ -6,14 +6,15 @@ use super::endpoint::{Focus, Needs, Plan};
 use super::job::Job;
 use super::schema::{GraphRun, PreparedSchema};
 use crate::fixpoint::ShapeId;
-use crate::input::{Diagnostic, Input, Result, Skipped};
+use crate::input::{Diagnostic, Input, Location, Result, Skipped};
 use crate::language::SchemaFormat;
 use crate::load::{self, ScopedGraph};
 use crate::rdf::read::{Document, ImportsFor, Loader};
 use crate::rdf::{Dictionary, Graph, Names, Origins, Prefixes, Scope};
 use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
-use crate::shacl::{FocusFilter, QueriedNodes, Shapes, Validator};
+use crate::shacl::{FocusFilter, QueriedNodes, QuerySettings, Shapes, Validator};
+use crate::sparql::Query;
 
 /// A shapes graph with the shapes that were read from it.
 pub(super) struct PreparedShacl {
@@ -30,12 +31,13 @@ impl PreparedShacl {
         format: Option<SchemaFormat>,
         base: Option<&String>,
     ) -> Result<Self> {
-        let mut loader = Loader::new(job.read_context());
+        let is_data = |location: &Location| job.data.iter().any(|data| data.identity() == location.identity());
+        // A document that is data too is read only now, before it is known whether a query asks for its graphs.
+        let keeps_graph_names = inputs.iter().any(|input| is_data(&input.location));
+        let mut loader = Loader::new(job.read_context()).keeping_graph_names(keeps_graph_names);
         let mut documents = load::shapes_documents(&mut loader, inputs, format, base)?;
         let reads_alike = job.graphs.is_all() && base == job.data_options.base.as_ref();
-        let is_data_too = |document: &&Document| {
-            reads_alike && job.data.iter().any(|data| data.identity() == document.location.identity())
-        };
+        let is_data_too = |document: &&Document| reads_alike && is_data(&document.location);
         let reusable = documents.iter().filter(is_data_too).cloned().collect();
         load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
         Self::new(job, ScopedGraph::new(loader, documents), reusable)
@@ -84,6 +86,10 @@ impl PreparedSchema for PreparedShacl {
         &self.documents
     }
 
+    fn reads_named_graphs(&self) -> bool {
+        self.shapes.queries().any(Query::reads_named_graphs)
+    }
+
     fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {
         let origins = self.origins();
         // A graph without triples, which has room for the terms that the user typed.
@@ -117,13 +123,14 @@ impl PreparedSchema for PreparedShacl {
 
     fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results> {
         let filter = focus_filter(&mut graph.terms, run)?;
+        let settings = QuerySettings { timeout: run.job.query_timeout, measures_time: run.job.policy.measures_shapes };
         let mut queried = QueriedNodes::default();
         if given.is_none() {
-            queried = self.shapes.query_nodes(filter, graph, &self.schema.graph);
+            queried = self.shapes.query_nodes(filter, graph, &self.schema.graph, settings);
             queried.intern_absent(&mut graph.terms);
         }
         let names = Names { graph, prefixes: &run.node_scope.prefixes };
-        let validator = Validator::new(&self.shapes, &self.schema.graph, names);
+        let validator = Validator::new(&self.shapes, &self.schema.graph, names).with_query_settings(settings);
         let targets = match given {
             Some(targets) => targets,
             None => {
@@ -137,7 +144,8 @@ impl PreparedSchema for PreparedShacl {
                 targets
             }
         };
-        let results = run.check_targets(&validator, &targets)?;
+        let mut results = run.check_targets(&validator, &targets)?;
+        results.statistics.extend(validator.query_statistics());
         run.warnings.skip_all(validator.flaw_entries());
         Ok(results)
     }

@@ -84,6 +84,10 @@ impl PreparedSchema for PreparedShex {
         &self.compiled.schema.scope
     }
 
+    fn reads_named_graphs(&self) -> bool {
+        self.shape_map.as_ref().is_some_and(ShapeMap::may_read_named_graphs)
+    }
+
     fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {
         let Compiled { schema, terms, origins, .. } = &self.compiled;
         let mut focus = Vec::new();

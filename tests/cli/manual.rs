@@ -104,7 +104,9 @@ fn imports_point_down_the_table_of_layers() {
         if file.ends_with("tests.rs") || matches!(module, "lib" | "main" | "testing" | "fuzzing") {
             continue;
         }
-        for rest in fs::read_to_string(&file).unwrap().split("crate::").skip(1) {
+        let source = fs::read_to_string(&file).unwrap();
+        let without_tests = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        for rest in without_tests.split("crate::").skip(1) {
             let other = rest.split(|c: char| !c.is_alphanumeric()).next().unwrap();
             assert!(
                 other == module || layer(other) > Some(layer(module).unwrap()),

@@ -74,7 +74,7 @@ impl Source<'_> {
         let checker: &dyn Checker = match self {
             Self::Shacl(schema, shapes) => {
                 let validator = shacl::Validator::new(shapes, schema, names);
-                let queried = shapes.query_nodes(FocusFilter::default(), graph, schema);
+                let queried = shapes.query_nodes(FocusFilter::default(), graph, schema, Default::default());
                 targets.extend(validator.targets(FocusFilter::default(), queried)?);
                 &{ validator }
             }

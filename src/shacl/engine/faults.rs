@@ -4,7 +4,6 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use hashbrown::HashSet;
-use oxrdf::Term;
 
 use super::mismatch::{Focus, Mismatch};
 use super::sparql::Solution;
@@ -134,7 +133,7 @@ impl Validator<'_> {
         solution: &Solution,
     ) -> ShallowFault {
         let graph = self.graph;
-        let bound = |name: &str| solution.row.as_ref()?.get(name).cloned();
+        let bound = |name: &str| solution.get(name).cloned();
         let implied = solution.refused.map(|edge| edge.node).or(focus.shape.path.is_none().then_some(focus.node));
         let value = bound("value").or(implied.map(|node| graph.terms.term(node)));
         let path = bound("path").and_then(|path| path.try_into().ok());
@@ -143,15 +142,9 @@ impl Validator<'_> {
             focus.values.iter().chain(graph.outgoing(focus.node)).copied().find(|edge| Some(edge.node) == known)
         });
         let position = triple.map(|edge| edge.position).filter(|position| *position != Position::UNKNOWN);
-        let binding =
-            |(variable, term): (&oxrdf::Variable, &Term)| format!("{variable} = {}", self.names.of_term(term));
-        let bindings: Vec<String> = solution
-            .row
-            .iter()
-            .flatten()
-            .filter(|(variable, _)| !matches!(variable.as_str(), "this" | "message"))
-            .map(binding)
-            .collect();
+        let shown = solution.bindings.iter().filter(|(variable, _)| !matches!(variable.as_str(), "this" | "message"));
+        let bindings: Vec<String> =
+            shown.map(|(variable, term)| format!("?{variable} = {}", self.names.of_term(term))).collect();
         let found = if bindings.is_empty() {
             solution.refused.map_or("one".into(), |edge| self.names.of(edge.node))
         } else {

@@ -12,5 +12,6 @@ mod sparql;
 mod targets;
 mod validator;
 
+pub(crate) use sparql::QuerySettings;
 pub(crate) use targets::{FocusFilter, QueriedNodes};
 pub(crate) use validator::Validator;

@@ -1,72 +1,154 @@
 //! Runs the queries of constraints and targets.
 
-use hashbrown::HashSet;
-use oxrdf::{Literal, Term};
-use spareval::QuerySolution;
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
+use hashbrown::{HashMap, HashSet};
+use oxrdf::{Literal, Term};
+use smallvec::SmallVec;
+
+use super::mismatch::Focus;
 use crate::input::{Diagnostic, Result};
-use crate::rdf::{Edge, Graph, Kind, Names, TermId};
+use crate::rdf::{Edge, Graph, Kind, Names, Position, TermId};
+use crate::report::ShapeStatistics;
 use crate::shacl::model::{QueryTarget, Shape, SparqlCheck};
-use crate::sparql::{Answer, Dataset, SHAPES_GRAPH};
+use crate::sparql::{Evaluator, Form, SHAPES_GRAPH, Terms, UNBOUND};
+
+/// How the queries of shapes are run.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct QuerySettings {
+    /// How long a query may take on one focus node.
+    pub timeout: Option<Duration>,
+    pub measures_time: bool,
+}
+
+/// Runs the queries of shapes on one graph.
+pub(super) struct Queries<'a> {
+    graph: &'a Graph,
+    evaluator: Evaluator<'a>,
+    /// If time is measured, the work of each constraint, by the node of its shape and its position.
+    times: Option<Mutex<HashMap<(TermId, Position), ShapeStatistics>>>,
+}
 
 /// One result of a query.
 pub(super) struct Solution {
     /// The value node that an ASK query refused.
     pub refused: Option<Edge>,
-    pub row: Option<QuerySolution>,
+    /// The variables that a SELECT query bound, in the order of its projection.
+    pub bindings: Vec<(String, Term)>,
 }
 
-impl QueryTarget {
-    /// The values of `?this`.
-    pub(super) fn select(&self, graph: &Graph, shapes_graph: &Graph, shape: TermId) -> Result<Vec<Term>> {
-        let bindings: Vec<_> =
-            [None, Some(shape)].into_iter().chain(self.arguments.iter().copied().map(Some)).collect();
-        match self.query.run(Dataset { graph, shapes_graph: Some(shapes_graph), bindings: &bindings })? {
-            Answer::Solutions(variables, rows) if variables.iter().any(|variable| variable.as_str() == "this") => {
-                Ok(rows.iter().filter_map(|row| row.get("this").cloned()).collect())
+impl Solution {
+    pub fn get(&self, name: &str) -> Option<&Term> {
+        self.bindings.iter().find(|(variable, _)| variable == name).map(|(_, term)| term)
+    }
+}
+
+/// A node that the query of a target selects.
+pub(super) enum Selected {
+    Stored(TermId),
+    /// A term that the graph's dictionary lacks.
+    Absent(Term),
+}
+
+impl<'a> Queries<'a> {
+    pub fn new(graph: &'a Graph, shapes_graph: &'a Graph, settings: QuerySettings) -> Self {
+        let evaluator = Evaluator::new(graph).with_shapes_graph(shapes_graph).with_timeout(settings.timeout);
+        Self { graph, evaluator, times: settings.measures_time.then(Mutex::default) }
+    }
+
+    /// The values of `?this` of a target of `shape`.
+    pub fn select(&self, target: &QueryTarget, shape: TermId) -> Result<Vec<Selected>> {
+        let column = target.query.column("this").filter(|_| target.query.form() == Form::Select);
+        let column = column.ok_or_else(|| Diagnostic::new("the query of a target has to SELECT ?this"))?;
+        let bindings = [&[UNBOUND, shape], target.arguments.as_slice()].concat();
+        let mut selected = Vec::new();
+        self.evaluator.select(&target.query, &bindings, |solution, terms| {
+            match solution[column] {
+                UNBOUND => {}
+                node if terms.is_stored(node) => selected.push(Selected::Stored(node)),
+                node => selected.push(Selected::Absent(terms.term(node))),
             }
-            _ => Err(Diagnostic::new("the query of a target has to SELECT ?this")),
+            Ok::<_, Diagnostic>(())
+        })?;
+        Ok(selected)
+    }
+
+    /// The values of the pre-bound variables. The last is the place of `$value`.
+    fn bindings(check: &SparqlCheck, focus: Focus<'_>) -> SmallVec<[TermId; 8]> {
+        let mut bindings = SmallVec::from_slice(&[focus.node, UNBOUND, focus.shape.node]);
+        bindings.extend(check.arguments.iter().map(|(_, value)| *value));
+        bindings.push(UNBOUND);
+        bindings
+    }
+
+    /// Whether the focus node meets the constraint that is stated at `position`. It stops at the first result.
+    pub fn holds(&self, check: &SparqlCheck, position: Position, focus: Focus<'_>) -> Result<bool> {
+        let start = self.times.as_ref().map(|_| Instant::now());
+        let holds = if check.query.form() == Form::Select && !check.may_report_failure {
+            !self.evaluator.ask(&check.query, &Self::bindings(check, focus))?
+        } else {
+            self.solutions(check, focus)?.is_empty()
+        };
+        if let Some((times, start)) = self.times.as_ref().zip(start) {
+            let time = start.elapsed();
+            let mut times = times.lock().unwrap_or_else(PoisonError::into_inner);
+            let work = times.entry((focus.shape.node, position)).or_default();
+            work.nodes += 1;
+            work.faults += u64::from(!holds);
+            work.time += time;
         }
+        Ok(holds)
+    }
+
+    /// Every result, in an order that does not depend on how the query was evaluated.
+    pub fn solutions(&self, check: &SparqlCheck, focus: Focus<'_>) -> Result<Vec<Solution>> {
+        let mut bindings = Self::bindings(check, focus);
+        let mut solutions = Vec::new();
+        if check.query.form() == Form::Ask {
+            for value in focus.values {
+                bindings.pop();
+                bindings.push(value.node);
+                if !self.evaluator.ask(&check.query, &bindings)? {
+                    solutions.push(Solution { refused: Some(*value), bindings: Vec::new() });
+                }
+            }
+            return Ok(solutions);
+        }
+        self.evaluator.select(&check.query, &bindings, |row, terms| {
+            let bound = check.query.variables().iter().zip(row).filter(|(_, term)| **term != UNBOUND);
+            let bindings = bound.map(|(name, term)| (name.as_str().to_owned(), self.term(*term, terms))).collect();
+            let solution = Solution { refused: None, bindings };
+            if solution.get("failure") == Some(&Literal::from(true).into()) {
+                return Err(Diagnostic::new("the query reports a failure"));
+            }
+            solutions.push(solution);
+            Ok(())
+        })?;
+        let spelled = |solution: &Solution| -> Vec<Option<String>> {
+            check.query.variables().iter().map(|name| solution.get(name.as_str()).map(Term::to_string)).collect()
+        };
+        solutions.sort_by_cached_key(spelled);
+        Ok(solutions)
+    }
+
+    /// A term of the graph is spelled as in every other result.
+    fn term(&self, id: TermId, terms: Terms<'_>) -> Term {
+        if terms.is_stored(id) { self.graph.terms.term(id) } else { terms.term(id) }
+    }
+
+    /// The work of each measured constraint. `name` is given the node of its shape and its position.
+    pub fn statistics(&self, name: impl Fn(TermId, Position) -> String) -> Vec<ShapeStatistics> {
+        let Some(times) = &self.times else { return Vec::new() };
+        let times = std::mem::take(&mut *times.lock().unwrap_or_else(PoisonError::into_inner));
+        times
+            .into_iter()
+            .map(|((shape, position), work)| ShapeStatistics { shape: name(shape, position), ..work })
+            .collect()
     }
 }
 
 impl SparqlCheck {
-    /// In an order that does not depend on how the query was evaluated.
-    pub(super) fn solutions(
-        &self,
-        graph: &Graph,
-        shapes_graph: &Graph,
-        shape: &Shape,
-        focus: TermId,
-        values: &[Edge],
-    ) -> Result<Vec<Solution>> {
-        let run = |value: Option<TermId>| {
-            let bindings: Vec<_> = [Some(focus), None, Some(shape.node)]
-                .into_iter()
-                .chain(self.arguments.iter().map(|(_, value)| Some(*value)))
-                .chain([value])
-                .collect();
-            self.query.run(Dataset { graph, shapes_graph: Some(shapes_graph), bindings: &bindings })
-        };
-        if self.query.is_ask() {
-            let is_refused = |value: &Edge| {
-                Ok(matches!(run(Some(value.node))?, Answer::Boolean(false))
-                    .then_some(Solution { refused: Some(*value), row: None }))
-            };
-            return values.iter().filter_map(|value| is_refused(value).transpose()).collect();
-        }
-        let Answer::Solutions(_, mut rows) = run(None)? else {
-            return Err(Diagnostic::new("sh:select needs a SELECT query"));
-        };
-        if rows.iter().any(|row| row.get("failure") == Some(&Literal::from(true).into())) {
-            return Err(Diagnostic::new("the query reports a failure"));
-        }
-        rows.sort_by_cached_key(|row| {
-            row.values().iter().map(|term| term.as_ref().map(Term::to_string)).collect::<Vec<_>>()
-        });
-        Ok(rows.into_iter().map(|row| Solution { refused: None, row: Some(row) }).collect())
-    }
-
     /// The solution's own message, or else the templates with `{?name}` and `{$name}` filled in.
     pub(super) fn messages(&self, solution: &Solution, shape: &Shape, focus: TermId, names: Names<'_>) -> Vec<Literal> {
         let terms = &names.graph.terms;
@@ -78,9 +160,9 @@ impl SparqlCheck {
                 "value" => solution.refused.map(|edge| edge.node),
                 _ => self.arguments.iter().find(|(own, _)| own == name).map(|(_, value)| *value),
             };
-            pre_bound.map(|id| terms.term(id)).or_else(|| solution.row.as_ref()?.get(name).cloned())
+            pre_bound.map(|id| terms.term(id)).or_else(|| solution.get(name).cloned())
         };
-        if let Some(Term::Literal(message)) = solution.row.as_ref().and_then(|row| row.get("message")) {
+        if let Some(Term::Literal(message)) = solution.get("message") {
             return vec![message.clone()];
         }
         let fill = |template: &TermId| {

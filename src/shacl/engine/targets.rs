@@ -3,6 +3,7 @@
 use hashbrown::HashSet;
 use oxrdf::Term;
 
+use super::sparql::{Queries, QuerySettings, Selected};
 use super::validator::Validator;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped, counted, listed};
@@ -58,7 +59,14 @@ impl Shapes {
     }
 
     /// Runs the queries of the targets that `filter` lets through.
-    pub fn query_nodes(&self, filter: FocusFilter, graph: &Graph, shapes_graph: &Graph) -> QueriedNodes {
+    pub fn query_nodes(
+        &self,
+        filter: FocusFilter,
+        graph: &Graph,
+        shapes_graph: &Graph,
+        settings: QuerySettings,
+    ) -> QueriedNodes {
+        let queries = Queries::new(graph, shapes_graph, settings);
         let mut queried = QueriedNodes::default();
         for id in self.targeted() {
             let shape = self.get(id);
@@ -66,14 +74,14 @@ impl Shapes {
                 continue;
             }
             for target in &shape.query_targets {
-                let selected = target.select(graph, shapes_graph, shape.node).unwrap_or_else(|error| {
+                let selected = queries.select(target, shape.node).unwrap_or_else(|error| {
                     queried.failures.push(FailedTarget { shape: id, position: target.position, error });
                     Vec::new()
                 });
-                for term in selected {
-                    match graph.terms.find_term(term.as_ref()) {
-                        Some(node) => queried.pairs.push(Pair { node, shape: id }),
-                        None => queried.absent.push((term, id)),
+                for node in selected {
+                    match node {
+                        Selected::Stored(node) => queried.pairs.push(Pair { node, shape: id }),
+                        Selected::Absent(term) => queried.absent.push((term, id)),
                     }
                 }
             }

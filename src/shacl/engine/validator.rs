@@ -5,11 +5,13 @@ use std::sync::{Arc, OnceLock};
 
 use super::gaps::Gaps;
 use super::mismatch::{Focus, Mismatch, Mismatches, report_all};
+use super::sparql::{Queries, QuerySettings};
 use crate::fixpoint::{Evaluator, Pair, Recursion, ShapeId, Solver, Truth};
 use crate::input::Skipped;
-use crate::rdf::{Classes, Edge, Graph, Names, TermId};
-use crate::report::{Explainer, FirstError, Rule};
-use crate::shacl::model::{Check, Constraint, Shape, Shapes, ValueCheck};
+use crate::rdf::{Classes, Edge, Graph, Names, Position, TermId};
+use crate::report::{Explainer, FirstError, Rule, ShapeStatistics};
+use crate::shacl::model::{Check, Constraint, Shape, Shapes, SparqlCheck, ValueCheck};
+use crate::shacl::wording::Wording;
 
 /// Shapes and a data graph, with the verdicts found so far. Threads share it.
 pub(crate) struct Validator<'a> {
@@ -26,6 +28,7 @@ pub(crate) struct Validator<'a> {
     instances: Vec<OnceLock<Vec<u64>>>,
     pub(super) failure: FirstError,
     pub(super) gaps: Gaps,
+    queries: Queries<'a>,
 }
 
 fn has_node(edges: &[Edge], node: TermId) -> bool {
@@ -61,7 +64,21 @@ impl<'a> Validator<'a> {
             instances: shapes.classes.iter().map(|_| OnceLock::new()).collect(),
             failure: FirstError::default(),
             gaps: Gaps::new(shapes, &dependencies),
+            queries: Queries::new(names.graph, shapes_graph, QuerySettings::default()),
         }
+    }
+
+    pub fn with_query_settings(self, settings: QuerySettings) -> Self {
+        Self { queries: Queries::new(self.graph, self.shapes_graph, settings), ..self }
+    }
+
+    /// The work of each SPARQL constraint, if time was measured.
+    pub fn query_statistics(&self) -> Vec<ShapeStatistics> {
+        let wording = Wording { shapes: self.shapes, names: self.names };
+        self.queries.statistics(|shape, position| {
+            let place = self.graph.origins.place_without_text(position).unwrap_or_default();
+            format!("the query at {place} in {}", wording.label(self.shapes.ids[&shape]))
+        })
     }
 
     /// The entries for broken shapes and failed queries, once the targets have been checked.
@@ -106,12 +123,33 @@ impl<'a> Validator<'a> {
                 let negated = if *count.end() == usize::MAX { siblings } else { std::slice::from_ref(shape) };
                 self.gaps.unless_in_doubt(truth, negated)
             }
+            Check::Sparql(check) => return self.check_query(check, constraint.position, focus, mismatches),
             _ => return self.check_values(constraint, focus, recursion, mismatches),
         };
         if let Some(mismatches) = mismatches.filter(|_| as_a_whole == Truth::False) {
             mismatches.push(Mismatch::Values);
         }
         as_a_whole
+    }
+
+    /// A query that fails is noted, and finds no fault.
+    fn check_query(
+        &self,
+        check: &SparqlCheck,
+        position: Position,
+        focus: Focus<'_>,
+        mismatches: Mismatches<'_>,
+    ) -> Truth {
+        let truth = match mismatches {
+            None => self.queries.holds(check, position, focus).map(Truth::from),
+            Some(_) => self.queries.solutions(check, focus).map(|solutions| {
+                report_all(solutions.into_iter().map(|solution| Mismatch::Solution(Box::new(solution))), mismatches)
+            }),
+        };
+        truth.unwrap_or_else(|error| {
+            self.gaps.note_failure(self.shapes.ids[&focus.shape.node], position, focus.node, error);
+            Truth::True
+        })
     }
 
     /// The checks that can find several mismatches.
@@ -129,15 +167,6 @@ impl<'a> Validator<'a> {
             Check::Dash(check) => {
                 report_all(self.dash_mismatches(check, Focus { node: focus, shape, values }).into_iter(), mismatches)
             }
-            Check::Sparql(check) => match check.solutions(graph, self.shapes_graph, shape, focus, values) {
-                Ok(solutions) => {
-                    report_all(solutions.into_iter().map(|solution| Mismatch::Solution(Box::new(solution))), mismatches)
-                }
-                Err(error) => {
-                    self.gaps.note_failure(self.shapes.ids[&shape.node], constraint.position, focus, error);
-                    Truth::True
-                }
-            },
             Check::Each(check) => report_all(
                 each.filter(|value| self.admits(check, value.node, recursion) == Truth::False).map(Mismatch::Value),
                 mismatches,

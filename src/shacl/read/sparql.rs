@@ -9,7 +9,7 @@ use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Path, Scope, TermId};
 use crate::shacl::model::{Omission, QueryTarget, Shape, SparqlCheck};
-use crate::sparql::Query;
+use crate::sparql::{Form, PreBinding, Query};
 
 /// The variables that every query has bound. A component's parameters come after them.
 const PRE_BOUND: [&str; 3] = ["this", "shapesGraph", "currentShape"];
@@ -144,7 +144,11 @@ impl<'a> SparqlReader<'a> {
         if !variables.iter().any(|name| text.contains(name.as_str())) {
             variables.clear();
         }
-        let query = Query::parse_pre_bound(text, &self.scope_of(holder)?, &variables)?;
+        let query = Query::parse_pre_bound(
+            text,
+            &self.scope_of(holder)?,
+            PreBinding { variables: &variables, is_restricted: !variables.is_empty() },
+        )?;
         Ok(Some(QueryTarget { position: edge.position, query, arguments }))
     }
 
@@ -180,8 +184,12 @@ impl<'a> SparqlReader<'a> {
             });
             let text =
                 path.map_or(graph.terms.text(text).to_owned(), |path| graph.terms.text(text).replace("$PATH", &path));
-            let query = Query::parse_pre_bound(&text, &self.scope_of(holder)?, &key.2)?;
-            if query.is_ask() != is_ask {
+            let query = Query::parse_pre_bound(
+                &text,
+                &self.scope_of(holder)?,
+                PreBinding { variables: &key.2, is_restricted: true },
+            )?;
+            if query.form() != if is_ask { Form::Ask } else { Form::Select } {
                 return Err(Diagnostic::new("sh:select needs a SELECT query, and sh:ask an ASK query"));
             }
             self.queries.insert(key.clone(), Arc::new(query));
@@ -189,7 +197,9 @@ impl<'a> SparqlReader<'a> {
         let messages =
             [holder, source].iter().map(|node| graph.objects(*node, sh::MESSAGE)).find(|messages| !messages.is_empty());
         let messages = messages.unwrap_or_default().iter().map(|edge| edge.node).collect();
-        Ok(SparqlCheck { source, is_component, messages, query: self.queries[&key].clone(), arguments })
+        let query = self.queries[&key].clone();
+        let may_report_failure = query.column("failure").is_some();
+        Ok(SparqlCheck { source, is_component, may_report_failure, messages, query, arguments })
     }
 
     /// The prefixes of `sh:prefixes`, and behind them those of the shapes document.

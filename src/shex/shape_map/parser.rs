@@ -46,6 +46,12 @@ impl ShapeMap {
         Ok(Self { name: input.name.clone(), text: input.into_text()? })
     }
 
+    /// Whether one of its queries may have a GRAPH clause. That has to be known before the data is read.
+    pub fn may_read_named_graphs(&self) -> bool {
+        let text = self.text.to_ascii_uppercase();
+        text.contains("SPARQL") && text.contains("GRAPH")
+    }
+
     /// Reads the associations. Names of nodes are resolved in the scope `nodes`, and labels in `shapes`.
     pub(super) fn parse(&self, nodes: &Scope, shapes: &Scope) -> Result<Vec<Association>> {
         if self.text.trim_start().starts_with('[') {

@@ -47,13 +47,17 @@ impl Gathered {
                 self.add([Edge::to(node)], shape);
             }
             Selector::Sparql(query) => {
-                let sparql::Answer::Solutions(_, rows) = query.run(sparql::Dataset::of(graph))? else {
+                if query.form() != sparql::Form::Select {
                     return Err(Diagnostic::new("the query of a shape map has to be a SELECT"));
-                };
-                self.add(
-                    rows.iter().filter_map(|row| Some(Edge::to(graph.terms.intern_term(row.get(0)?.as_ref())))),
-                    shape,
-                );
+                }
+                let mut nodes = Vec::new();
+                sparql::Evaluator::new(graph).select(query, &[], |solution, terms| {
+                    nodes.extend(
+                        solution.first().filter(|node| **node != sparql::UNBOUND).map(|node| terms.term(*node)),
+                    );
+                    Ok::<_, Diagnostic>(())
+                })?;
+                self.add(nodes.iter().map(|node| Edge::to(graph.terms.intern_term(node.as_ref()))), shape);
             }
             Selector::Pattern { is_subject, predicate, other } => {
                 let predicate = graph.terms.intern_iri(predicate.as_str());
