@@ -12,6 +12,7 @@ use crate::rdf::{Scope, Syntax};
 use crate::shacl::{self, Shapes};
 use crate::shex::{self, Additions, Reader, ShexSyntax};
 use crate::shexmap::{self, FocusNodes, Map, SourceData};
+use crate::sparql::{PreBinding, Query};
 
 /// A document that can reach no other.
 fn input(bytes: &[u8]) -> Result<Input> {
@@ -107,6 +108,19 @@ pub fn regex(bytes: &[u8]) {
     }
 }
 
+/// A query, on its own and as a SHACL constraint. An error has to lie within the text.
+pub fn sparql(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let scope = Scope::with_base("http://example.org/").unwrap();
+    let this = ["this".to_owned()];
+    for (variables, is_restricted) in [(&[][..], false), (&this, false), (&this, true)] {
+        if let Err(error) = Query::parse_pre_bound(&text, &scope, PreBinding { variables, is_restricted }) {
+            let line = error.place.and_then(|place| place.source_line);
+            assert!(line.is_none_or(|line| text.contains(&line)), "{text}");
+        }
+    }
+}
+
 /// A shape map, a ShExMap, data and a root: the map is bound, and then filled.
 pub fn shexmap(bytes: &[u8]) {
     run(|read_context| {
@@ -131,6 +145,7 @@ fn the_seeds_pass() {
         ("shaclc", shaclc),
         ("table", table),
         ("regex", regex),
+        ("sparql", sparql),
         ("shexmap", shexmap),
     ];
     for (name, target) in targets {

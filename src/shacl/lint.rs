@@ -65,6 +65,8 @@ impl Shapes {
             }
         }
         found.sort_by_key(|(position, _)| *position);
+        // Shapes that share a query share its error.
+        found.dedup();
         found.into_iter().map(|(position, error)| error.at(graph.origins.place(position))).collect()
     }
 

@@ -73,6 +73,7 @@ pub(crate) struct Shape {
 
 /// A statement of a shape that cannot be evaluated.
 pub(crate) struct Flaw {
+    /// For an error in a query, its position is the line of that error.
     pub edge: Edge,
     pub cause: Diagnostic,
 }

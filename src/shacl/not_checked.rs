@@ -5,7 +5,7 @@ use super::wording::Wording;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Result, Skipped, Warnings};
 use crate::rdf::vocab::sh;
-use crate::rdf::{Edge, Graph, Names, Position};
+use crate::rdf::{Graph, Names, Position};
 
 impl Omission {
     pub fn as_diagnostic(&self) -> Diagnostic {
@@ -52,10 +52,7 @@ impl Shapes {
                 is_found = true;
             }
             shape.constraints.retain(|it| !matches!(&it.check, Check::Sparql(check) if Some(check.source) == node));
-            let is_its_use = |edge: &&Edge| edge.predicate == sh::SPARQL && Some(edge.node) == node;
-            for edge in graph.outgoing(shape.node).iter().filter(is_its_use) {
-                shape.flaws.retain(|flaw| flaw.edge != *edge);
-            }
+            shape.flaws.retain(|flaw| !(flaw.edge.predicate == sh::SPARQL && Some(flaw.edge.node) == node));
             if shape.constraints.len() + shape.flaws.len() < before {
                 shape.is_left_out = true;
                 is_found = true;

@@ -116,11 +116,24 @@ fn a_run_without_targets_says_why() {
 }
 
 #[test]
+fn an_error_in_a_query_points_to_its_own_line() {
+    let query = "'''SELECT $this {\n  $this $PATH ?o .\n  FILTER(?o = '\\\\n' ?o)\n}'''";
+    let shapes = format!(":S sh:targetNode :a ; sh:path (:p :q) ; sh:sparql :C .\n:C sh:select\n{query} .");
+    let sandbox = Sandbox::with(&shapes, "");
+    sandbox.validate("").exits(2).says("shapes.ttl:6").says("in the query, expected an operator or `)`, found `?o)`");
+    sandbox.validate("--skip :C").exits(0);
+    let shapes = format!(":S sh:minLength 1 ; sh:target [\nsh:select {} ] .", query.replace("$PATH", ":p"));
+    Sandbox::with(&shapes, "").validate("").exits(2).says("shapes.ttl:5");
+    let on_one_line = ":S sh:targetNode :a ; sh:sparql [\nsh:select 'SELECT $this {\\n?o }' ] .\n:T sh:minLength 1 .";
+    Sandbox::with(on_one_line, "").validate("").exits(2).says("shapes.ttl:3").says("in line 2 of the query");
+}
+
+#[test]
 fn what_cannot_be_evaluated_is_never_passed() {
     for (statement, cause) in [
         ("sh:expression [ sh:path :p ]", "does not evaluate"),
         ("sh:sparql [ sh:select 'SELECT $this { SERVICE :x { } }' ]", "SERVICE is not allowed"),
-        ("sh:sparql [ sh:select 'SELECT $this { $this nowhere:p ?o }' ]", "prefix that is not declared"),
+        ("sh:sparql [ sh:select 'SELECT $this { $this nowhere:p ?o }' ]", "the prefix nowhere: is not declared"),
         ("sh:property [ sh:path :p ; sh:minCount 'one' ]", "a whole number"),
         ("sh:property [ sh:minCount 1 ]", "no sh:path"),
         ("sh:pattern '('", "not a valid regular expression"),

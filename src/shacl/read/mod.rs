@@ -6,6 +6,7 @@
 mod dash;
 mod dash_definitions;
 mod parameters;
+mod query_errors;
 mod shapes;
 mod sparql;
 mod vocabulary;

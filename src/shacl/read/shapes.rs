@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
         for (edge, check) in self.sparql.checks(&shape) {
             match check {
                 Ok(check) => shape.constraints.push(Constraint::stated_by(edge, Check::Sparql(Box::new(check)))),
-                Err(cause) => shape.flaws.push(Flaw { edge, cause }),
+                Err(error) => shape.flaws.push(error.into_flaw(edge)),
             }
         }
         if shape.is_deactivated || has_broken_path {
@@ -130,9 +130,13 @@ impl<'a> Reader<'a> {
                     _ => TargetKind::ObjectsOf(edge.node),
                 });
             }
-            sh::TARGET => match self.sparql.target(edge).inspect_err(|_| shape.has_broken_target = true)? {
-                Some(target) => shape.query_targets.push(target),
-                None => self.shapes.omissions.push(vocabulary::target_without_query(shape.node, edge, self.names)),
+            sh::TARGET => match self.sparql.target(edge) {
+                Ok(Some(target)) => shape.query_targets.push(target),
+                Ok(None) => self.shapes.omissions.push(vocabulary::target_without_query(shape.node, edge, self.names)),
+                Err(error) => {
+                    shape.has_broken_target = true;
+                    shape.flaws.push(error.into_flaw(edge));
+                }
             },
             sh::PATH if shape.path.is_some() => {
                 return Err(

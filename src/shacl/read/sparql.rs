@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::dash;
+use super::query_errors::QueryError;
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Path, Scope, TermId};
@@ -30,13 +31,15 @@ pub(super) fn is_native(graph: &Graph, node: TermId) -> bool {
     [sh::NAMESPACE, crate::shacl::dash::NAMESPACE].iter().any(|namespace| graph.terms.text(node).starts_with(namespace))
 }
 
+/// The node that holds a query, the path that it substitutes, and its pre-bound variables.
+type QueryKey = (TermId, Option<Path>, Vec<String>);
+
 /// Parses each query of a shapes graph once, however many shapes use it.
 pub(super) struct SparqlReader<'a> {
     names: Names<'a>,
     scope: &'a Scope,
     components: Vec<Component>,
-    /// By the node that holds the query, its path, and its variables.
-    queries: HashMap<(TermId, Option<Path>, Vec<String>), Arc<Query>>,
+    queries: HashMap<QueryKey, Result<Arc<Query>, QueryError>>,
     /// The uses of components that cannot be evaluated.
     pub omissions: Vec<Omission>,
 }
@@ -69,7 +72,7 @@ impl<'a> SparqlReader<'a> {
     }
 
     /// The shape's SPARQL constraints, each with the triple that states it.
-    pub fn checks(&mut self, shape: &Shape) -> Vec<(Edge, Result<SparqlCheck>)> {
+    pub fn checks(&mut self, shape: &Shape) -> Vec<(Edge, Result<SparqlCheck, QueryError>)> {
         let graph = self.names.graph;
         let own =
             graph.objects(shape.node, sh::SPARQL).iter().filter(|edge| !is_true(graph, edge.node, sh::DEACTIVATED));
@@ -119,14 +122,15 @@ impl<'a> SparqlReader<'a> {
     }
 
     /// The target that an `sh:target` triple states. `None` if neither it nor its type has a query.
-    pub fn target(&self, edge: Edge) -> Result<Option<QueryTarget>> {
+    pub fn target(&self, edge: Edge) -> Result<Option<QueryTarget>, QueryError> {
         let graph = self.names.graph;
         let types = graph.objects(edge.node, rdf::TYPE).iter().map(|class| class.node);
         let mut candidates = std::iter::once(edge.node).chain(types);
-        let Some((holder, text)) = candidates.find_map(|node| Some((node, graph.object(node, sh::SELECT)?))) else {
+        let Some((holder, select)) = candidates.find_map(|node| Some((node, graph.objects(node, sh::SELECT).first()?)))
+        else {
             return Ok(None);
         };
-        let text = graph.terms.text(text);
+        let text = graph.terms.text(select.node);
         let mut variables = vec!["shapesGraph".to_owned(), "currentShape".to_owned()];
         let mut arguments = Vec::new();
         for declaration in graph.objects(holder, sh::PARAMETER) {
@@ -137,18 +141,14 @@ impl<'a> SparqlReader<'a> {
                     variables.push(variable_name(graph.terms.text(parameter)).to_owned());
                     arguments.push(value.node);
                 }
-                _ => return Err(Diagnostic::new(format!("this target needs one {}", self.names.of(parameter)))),
+                _ => return Err(Diagnostic::new(format!("this target needs one {}", self.names.of(parameter))).into()),
             }
         }
         // A query without pre-bound variables is free of the restrictions that they bring.
         if !variables.iter().any(|name| text.contains(name.as_str())) {
             variables.clear();
         }
-        let query = Query::parse_pre_bound(
-            text,
-            &self.scope_of(holder)?,
-            PreBinding { variables: &variables, is_restricted: !variables.is_empty() },
-        )?;
+        let query = self.parse(holder, *select, None, &variables)?;
         Ok(Some(QueryTarget { position: edge.position, query, arguments }))
     }
 
@@ -159,13 +159,13 @@ impl<'a> SparqlReader<'a> {
         source: TermId,
         holder: TermId,
         arguments: Vec<(String, TermId)>,
-    ) -> Result<SparqlCheck> {
+    ) -> Result<SparqlCheck, QueryError> {
         let graph = self.names.graph;
         let is_component = !arguments.is_empty();
-        let (text, is_ask) = match (graph.objects(holder, sh::SELECT), graph.objects(holder, sh::ASK)) {
-            ([select], []) => (select.node, false),
-            ([], [ask]) if is_component => (ask.node, true),
-            _ => return Err(Diagnostic::new("this SPARQL constraint needs exactly one sh:select")),
+        let (statement, is_ask) = match (graph.objects(holder, sh::SELECT), graph.objects(holder, sh::ASK)) {
+            ([select], []) => (*select, false),
+            ([], [ask]) if is_component => (*ask, true),
+            _ => return Err(Diagnostic::new("this SPARQL constraint needs exactly one sh:select").into()),
         };
         let names = PRE_BOUND
             .into_iter()
@@ -173,33 +173,43 @@ impl<'a> SparqlReader<'a> {
             .chain(is_ask.then_some("value"));
         let key = (
             holder,
-            shape.path.clone().filter(|_| graph.terms.text(text).contains("$PATH")),
+            shape.path.clone().filter(|_| graph.terms.text(statement.node).contains("$PATH")),
             names.map(str::to_owned).collect::<Vec<_>>(),
         );
         if !self.queries.contains_key(&key) {
-            // Real queries also put $PATH where only an IRI can stand, so a plain predicate gets no brackets.
-            let path = key.1.as_ref().map(|path| {
-                let text = path.spell(&|predicate| graph.terms.term(predicate).to_string());
-                if matches!(path, Path::Predicate(_)) { text } else { format!("({text})") }
-            });
-            let text =
-                path.map_or(graph.terms.text(text).to_owned(), |path| graph.terms.text(text).replace("$PATH", &path));
-            let query = Query::parse_pre_bound(
-                &text,
-                &self.scope_of(holder)?,
-                PreBinding { variables: &key.2, is_restricted: true },
-            )?;
-            if query.form() != if is_ask { Form::Ask } else { Form::Select } {
-                return Err(Diagnostic::new("sh:select needs a SELECT query, and sh:ask an ASK query"));
-            }
-            self.queries.insert(key.clone(), Arc::new(query));
+            let query = self.parse(holder, statement, key.1.as_ref(), &key.2);
+            self.queries.insert(key.clone(), query.map(Arc::new));
+        }
+        let query = self.queries[&key].clone()?;
+        let form = if is_ask { Form::Ask } else { Form::Select };
+        if query.form() != form {
+            return Err(Diagnostic::new("sh:select needs a SELECT query, and sh:ask an ASK query").into());
         }
         let messages =
             [holder, source].iter().map(|node| graph.objects(*node, sh::MESSAGE)).find(|messages| !messages.is_empty());
         let messages = messages.unwrap_or_default().iter().map(|edge| edge.node).collect();
-        let query = self.queries[&key].clone();
         let may_report_failure = query.column("failure").is_some();
         Ok(SparqlCheck { source, is_component, may_report_failure, messages, query, arguments })
+    }
+
+    /// Parses the query that `statement` gives `holder`, with `path` in the place of `$PATH`.
+    fn parse(
+        &self,
+        holder: TermId,
+        statement: Edge,
+        path: Option<&Path>,
+        variables: &[String],
+    ) -> Result<Query, QueryError> {
+        let graph = self.names.graph;
+        let mut text = graph.terms.text(statement.node).to_owned();
+        if let Some(path) = path {
+            // Real queries also put $PATH where only an IRI can stand, so a plain predicate gets no brackets.
+            let spelt = path.spell(&|predicate| graph.terms.term(predicate).to_string());
+            text =
+                text.replace("$PATH", &if matches!(path, Path::Predicate(_)) { spelt } else { format!("({spelt})") });
+        }
+        Query::parse_pre_bound(&text, &self.scope_of(holder)?, PreBinding { variables, is_restricted: true })
+            .map_err(|error| QueryError::located(error, statement, graph))
     }
 
     /// The prefixes of `sh:prefixes`, and behind them those of the shapes document.

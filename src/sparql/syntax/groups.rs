@@ -6,7 +6,7 @@ use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, GroundTriple};
 
 use super::{Parser, balanced};
-use crate::input::Result;
+use crate::input::{Diagnostic, Result};
 
 /// A group as far as it has been read.
 #[derive(Default)]
@@ -209,7 +209,7 @@ impl Parser<'_> {
         self.lexer.expect(")")
     }
 
-    pub(super) fn already_in_use(&self, variable: &Variable, offset: usize) -> crate::input::Diagnostic {
+    pub(super) fn already_in_use(&self, variable: &Variable, offset: usize) -> Diagnostic {
         self.lexer
             .error_at(offset, format!("{variable} is already in use, so AS may not set it"))
             .help("choose a new name")

@@ -1,5 +1,6 @@
 //! What a query may not do when some of its variables are bound beforehand.
 
+use hashbrown::HashSet;
 use oxrdf::Variable;
 
 use super::Parser;
@@ -46,7 +47,7 @@ impl Parser<'_> {
     }
 
     /// Checks the nested SELECT that reaches from `start` to the cursor.
-    pub(super) fn require_pre_bound_returned(&self, start: usize, projected: &[Variable]) -> Result<()> {
+    pub(super) fn require_pre_bound_returned(&self, start: usize, projected: &HashSet<Variable>) -> Result<()> {
         let is_needed = |name: &str| match name {
             "this" => true,
             "shapesGraph" | "currentShape" => false,

@@ -107,7 +107,7 @@ impl Parser<'_> {
         let selection = self.selection()?;
         let inner = self.where_clause()?;
         let pattern = self.solutions(selection, inner)?;
-        self.require_pre_bound_returned(start, &Vec::from_iter(in_scope(&pattern)))?;
+        self.require_pre_bound_returned(start, &in_scope(&pattern))?;
         Ok(pattern)
     }
 

@@ -79,10 +79,8 @@ fn lists_may_be_long_but_trees_not_deep() {
         algebra(&format!("ASK {{ FILTER({}) }}", repeated("?a = 1 + 1", "||")));
         algebra(&format!("ASK {{ {} }}", repeated("{ ?a ?b ?c }", "UNION")));
         algebra(&format!("ASK {{ FILTER({}?a{}) }}", "STR(".repeat(100), ")".repeat(100)));
-        for deep in ["{", "?a ?b [", "?a ?b (", "?a (", "<<", "<<(", "FILTER EXISTS {", "?a ?b ?c {| ?b ?c {|"] {
-            let unit = deep.strip_prefix("?a ").unwrap_or(deep);
-            let text = format!("ASK {{ {deep}{}", repeated(unit.trim_start_matches("?b ?c {| "), " "));
-            assert!(parsed(&text, &[], false).is_err(), "{deep}");
+        for opening in ["{", "[ ?b", "(", "<<", "<<(", "FILTER EXISTS {"] {
+            assert!(error(&format!("ASK {{ {}", repeated(opening, " "))).contains("128 brackets deep"), "{opening}");
         }
         assert!(error(&format!("ASK {{ FILTER({}", repeated("(", "!"))).contains("128 brackets deep"));
         assert!(error(&format!("ASK {{ FILTER({}) }}", repeated("1", "+"))).contains("more than 4000 patterns"));
