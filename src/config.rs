@@ -12,6 +12,7 @@ use crate::language::{Language, SchemaFormat, ShaclFormat, ShexFormat};
 use crate::rdf::Syntax;
 use crate::report::{ReportFormat, Severity};
 use crate::shex::Engine;
+use crate::sparql::ResultFormat;
 
 crate::named::named_enum! {
     /// The entailment that is applied to the data before it is validated.
@@ -29,6 +30,7 @@ pub(crate) struct Config {
     pub dctap: crate::dctap::Options,
     pub shacl: SchemaConfig<ShaclFormat>,
     pub shex: SchemaConfig<ShexFormat>,
+    pub query: QueryConfig,
     pub pseudo: crate::pseudo::Options,
     pub generate: crate::generate::Options,
     pub shexmap: ShexmapConfig,
@@ -74,6 +76,22 @@ pub(crate) struct ValidateConfig {
     pub resolve: BTreeMap<String, PathBuf>,
 }
 
+/// The `query` section. Its keys are named after the flags.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "the keys of `query`")]
+pub(crate) struct QueryConfig {
+    pub data_format: Option<Syntax>,
+    pub base_query: Option<String>,
+    pub base_data: Option<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub graph: Vec<String>,
+    pub result_format: Option<ResultFormat>,
+    pub query_timeout: Option<u32>,
+    pub strict: bool,
+    pub allow_network: bool,
+    pub resolve: BTreeMap<String, PathBuf>,
+}
+
 /// The `shexmap` section, for the repository and the workbench.
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "the keys of `shexmap`")]
@@ -111,7 +129,7 @@ impl<F> Default for SchemaConfig<F> {
 impl Config {
     /// The keys of `pseudo` and `generate` may stand at the top level, as in the files of the tools they replace.
     pub fn load(path: &Path, command: &str) -> Result<Self> {
-        const SECTIONS: [&str; 7] = ["validate", "dctap", "shacl", "shex", "pseudo", "generate", "shexmap"];
+        const SECTIONS: [&str; 8] = ["validate", "dctap", "shacl", "shex", "query", "pseudo", "generate", "shexmap"];
         let input = Opener::default().open(&Location::Path(path.to_owned()), "")?;
         input.expect_text("a configuration file")?;
         let name = input.name.clone();

@@ -4,6 +4,7 @@ mod common;
 mod dctap;
 mod generate;
 mod pseudo;
+mod query;
 mod repo;
 mod shacl;
 mod shex;
@@ -16,6 +17,7 @@ pub(crate) use common::{ConversionArgs, GlobalArgs, NetworkArgs, SchemaArgs};
 pub(crate) use dctap::{DctapArgs, TableArgs};
 pub(crate) use generate::GenerateArgs;
 pub(crate) use pseudo::{PseudoArgs, PseudoSubcommand, StreamArgs};
+pub(crate) use query::QueryArgs;
 pub(crate) use repo::{Details, Listing, MapDetails, PairingDetails, RepoArgs, RepoSubcommand, ServeArgs};
 pub(crate) use shacl::ShaclArgs;
 pub(crate) use shex::ShexArgs;
@@ -54,6 +56,8 @@ pub(crate) enum CliCommand {
     Shex(ShexArgs),
     /// Read a DCTAP profile from a table, and check or convert it
     Dctap(DctapArgs),
+    /// Run a SPARQL query on RDF data
+    Query(Box<QueryArgs>),
     /// Replace chosen IRIs and values with pseudonyms
     Pseudo(PseudoArgs),
     /// Make data that conforms to a schema

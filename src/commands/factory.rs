@@ -6,6 +6,7 @@ use super::dctap::DctapCommand;
 use super::generate::GenerateCommand;
 use super::manpages::ManpagesCommand;
 use super::pseudo::PseudoCommand;
+use super::query::QueryCommand;
 use super::shacl::ShaclCommand;
 use super::shex::ShexCommand;
 use super::shexmap::ShexmapCommand;
@@ -22,6 +23,7 @@ impl CommandFactory {
             CliCommand::Shacl(args) => Box::new(ShaclCommand(args)),
             CliCommand::Shex(args) => Box::new(ShexCommand(args)),
             CliCommand::Dctap(args) => Box::new(DctapCommand(args)),
+            CliCommand::Query(args) => Box::new(QueryCommand(*args)),
             CliCommand::Pseudo(args) => Box::new(PseudoCommand(args)),
             CliCommand::Generate(args) => Box::new(GenerateCommand(*args)),
             CliCommand::Shexmap(args) => Box::new(ShexmapCommand(*args)),

@@ -9,6 +9,7 @@ mod generate;
 mod loading;
 mod manpages;
 mod pseudo;
+mod query;
 mod review;
 mod shacl;
 mod shex;

@@ -9,11 +9,13 @@ mod query;
 mod results;
 mod syntax;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod values;
 
 pub(crate) use dataset::SHAPES_GRAPH;
 pub(crate) use evaluator::Evaluator;
 pub(crate) use query::{Form, Query};
-pub(crate) use results::TableFormat;
+pub(crate) use results::{ResultFormat, TableFormat, write_results};
 pub(crate) use syntax::PreBinding;
 pub(crate) use terms::{Terms, UNBOUND};

@@ -11,6 +11,7 @@ mod manual;
 mod not_checked;
 mod pseudo;
 mod published_shapes;
+mod query;
 mod reports;
 mod repository;
 mod saved;

@@ -14,7 +14,7 @@ use crate::named::Named;
 use crate::rdf::read::ReadContext;
 use crate::repository::{Change, Fields, Folder, Kind, Repository, RepositoryError, Search, Version};
 use crate::shexmap::{Map, Pairing};
-use crate::sparql::{Query, TableFormat};
+use crate::sparql::{Evaluator, Query, TableFormat, write_results};
 
 const ANY_KIND: [Kind; 2] = [Kind::Map, Kind::Pairing];
 
@@ -99,7 +99,9 @@ pub(super) fn execute(context: &mut CommandContext, args: &RepoArgs) -> anyhow::
                 name => opener.open(&Location::from_argument(name), "*/*")?.into_text()?,
             };
             let format = result_format.or(context.format_of_output()).unwrap_or(TableFormat::Tsv);
-            return Ok(Query::parse(&text, &scope)?.write_results(&graph, format, &mut context.writer)?);
+            let query = Query::parse(&text, &scope)?;
+            let format = format.or_turtle(query.form());
+            return Ok(write_results(&mut context.writer, &Evaluator::new(&graph), &query, format, &graph.prefixes)?);
         }
         command => {
             let text = show(context, &existing(&folder)?, command, &opener).map_err(Diagnostic::from)?;
