@@ -39,7 +39,7 @@ pub(crate) struct QueryArgs {
     /// Give up if the query runs this long [default: 0, for no limit]
     #[arg(long, value_name = "SECONDS")]
     pub query_timeout: Option<u32>,
-    /// Exit 1 if any of the data was not read
+    /// Exit 1 if any of the data was not read, or an unknown function was called
     #[arg(long)]
     pub strict: bool,
     #[command(flatten)]

@@ -1,5 +1,6 @@
 //! Runs queries on one graph, from any number of threads.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -26,6 +27,8 @@ pub(crate) struct Evaluator<'g> {
     /// The queries that ran out of time. They are not tried again, or each further node would take as long.
     timed_out: Mutex<HashSet<usize>>,
     has_timed_out: AtomicBool,
+    /// The unknown functions that have been called, if such a call is only a type error.
+    unknown_functions: Option<Mutex<BTreeSet<String>>>,
 }
 
 /// Keeps the locks of two threads out of one cache line.
@@ -42,6 +45,7 @@ impl<'g> Evaluator<'g> {
             workspaces: (0..threads).map(|_| PaddedWorkspace::default()).collect(),
             timed_out: Mutex::default(),
             has_timed_out: AtomicBool::new(false),
+            unknown_functions: None,
         }
     }
 
@@ -54,6 +58,17 @@ impl<'g> Evaluator<'g> {
     /// How long one run of a query may take.
     pub fn with_timeout(self, timeout: Option<Duration>) -> Self {
         Self { timeout, ..self }
+    }
+
+    /// Makes the call of an unknown function a type error, as SPARQL has it. The caller has to tell the user of
+    /// [`Self::unknown_functions`].
+    pub fn passing_over_unknown_functions(self) -> Self {
+        Self { unknown_functions: Some(Mutex::default()), ..self }
+    }
+
+    /// The unknown functions that have been passed over.
+    pub fn unknown_functions(self) -> BTreeSet<String> {
+        self.unknown_functions.unwrap_or_default().into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether the query has a solution. `bindings` are the values of its pre-bound variables.
@@ -114,7 +129,8 @@ impl<'g> Evaluator<'g> {
         let thread = rayon::current_thread_index().unwrap_or(0) % self.workspaces.len();
         let mut workspace = self.workspaces[thread].0.lock().unwrap_or_else(PoisonError::into_inner);
         workspace.begin_run();
-        let context = Context::new(self.dataset, &workspace, self.timeout);
+        let mut context = Context::new(self.dataset, &workspace, self.timeout);
+        context.unknown_functions = self.unknown_functions.as_ref();
         match context.run_query(query, bindings, sink) {
             Ok(()) | Err(Stop::Enough) => Ok(()),
             Err(Stop::Failed) => Err(context.take_error()),

@@ -147,8 +147,9 @@ fn a_long_answer_is_complete_and_a_late_error_leaves_no_file() {
         query(&sandbox, "CONSTRUCT WHERE { :a :p ?o }", "data.ttl -r nt").exits(0).stdout.lines().count(),
         12_000
     );
-    let failing_at = |number: usize| format!("SELECT * {{ :a :p ?o BIND(IF(?o = {number}, :unknown(?o), 1) AS ?x) }}");
-    query(&sandbox, &failing_at(11_999), "data.ttl -o out.json").exits(2).says("unknown");
+    let failing_at =
+        |number: usize| format!("SELECT * {{ :a :p ?o BIND(IF(?o = {number}, REGEX(\"a\", \"(\"), 1) AS ?x) }}");
+    query(&sandbox, &failing_at(11_999), "data.ttl -o out.json").exits(2).says("the query failed");
     assert!(!sandbox.path("out.json").exists());
     assert_eq!(query(&sandbox, &failing_at(5), "data.ttl -r json").exits(2).stdout, "");
 }
@@ -158,6 +159,14 @@ fn a_query_that_runs_too_long_is_stopped() {
     let data: String = (0..1000).map(|number| format!(":a :p {number} .\n")).collect();
     let endless = "ASK { :a :p ?a, ?b, ?c, ?d, ?e FILTER(?a + ?b + ?c + ?d + ?e < 0) }";
     query(&with_data(&data), endless, "data.ttl --query-timeout 1").exits(2).says("--query-timeout");
+}
+
+#[test]
+fn an_unknown_function_is_listed_once_it_is_called() {
+    let sandbox = with_data(":a :p 1 .");
+    query(&sandbox, "ASK { ?s :p ?o FILTER(:nope(?o)) }", "data.ttl").exits(0).prints("false").says("/nope>");
+    query(&sandbox, "ASK { ?s :p ?o FILTER(:nope(?o)) }", "data.ttl --strict").exits(1);
+    query(&sandbox, "ASK { ?s :q ?o FILTER(:nope(?o)) }", "data.ttl --strict").exits(0);
 }
 
 #[test]

@@ -9,7 +9,7 @@ use source::QuerySource;
 use super::base::{Command, CommandContext};
 use super::loading;
 use crate::cli::QueryArgs;
-use crate::input::{Opener, Result};
+use crate::input::{Opener, Result, Skipped};
 use crate::load;
 use crate::output::with_progress;
 use crate::rdf::Graph;
@@ -40,8 +40,17 @@ impl Command for QueryCommand {
         let mut prefixes = source.declared_prefixes();
         prefixes.fall_back_on(&graph.prefixes);
         let timeout = args.query_timeout.or(file.query_timeout).and_then(loading::time_limit);
-        let evaluator = Evaluator::new(&graph).with_timeout(timeout);
-        write_results(&mut context.writer, &evaluator, &query, format, &prefixes)?;
+        let evaluator = Evaluator::new(&graph).with_timeout(timeout).passing_over_unknown_functions();
+        let written = write_results(&mut context.writer, &evaluator, &query, format, &prefixes);
+        for function in evaluator.unknown_functions() {
+            let why = "the function is not known, so its calls have no value";
+            context.warnings.skip(Skipped::new(
+                format!("the calls of {function}"),
+                why,
+                "check its spelling and its prefix",
+            ));
+        }
+        written?;
         // The serializer leaves the last line open.
         if query.form() == Form::Select && matches!(format, ResultFormat::Json | ResultFormat::Xml) {
             writeln!(context.writer)?;

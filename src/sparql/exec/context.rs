@@ -1,6 +1,8 @@
 //! What one run of a query works with.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use elsa::FrozenMap;
@@ -58,6 +60,8 @@ pub(in crate::sparql) struct Context<'a> {
     pub(super) terms: Terms<'a>,
     workspace: &'a Workspace,
     timeout: Option<Duration>,
+    /// Where to note the unknown functions that are called. With `None`, such a call ends the query.
+    pub(in crate::sparql) unknown_functions: Option<&'a Mutex<BTreeSet<String>>>,
     /// The rows that steps have made so far.
     pub(super) rows: Cell<u64>,
     /// Short runs never look at the clock.
@@ -83,6 +87,7 @@ impl<'a> Context<'a> {
             terms: Terms::new(&dataset.graph.terms, &workspace.computed),
             workspace,
             timeout,
+            unknown_functions: None,
             rows: Cell::new(0),
             first_look: Cell::new(None),
             stop: Cell::new(None),

@@ -1,5 +1,7 @@
 //! Evaluates expressions on the row.
 
+use std::sync::PoisonError;
+
 use smallvec::SmallVec;
 
 use super::context::{Frame, LabelledBlank, Stop};
@@ -134,6 +136,10 @@ impl<'a> Frame<'a> {
             Expr::BlankNode(None) => Ok(Datum::Term(terms.new_blank())),
             Expr::BlankNode(Some(label)) => {
                 Ok(Datum::Term(self.labelled_blank(values::simple_string(&self.evaluate(label)?, terms)?)))
+            }
+            Expr::Unknown(name) if let Some(called) = self.context.unknown_functions => {
+                called.lock().unwrap_or_else(PoisonError::into_inner).insert(name.clone());
+                Err(EvalError::Type)
             }
             Expr::Unknown(name) => {
                 let error = Diagnostic::new(format!("the function {name} is not known"));
