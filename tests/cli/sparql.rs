@@ -50,3 +50,33 @@ fn advanced_features_are_named_as_not_evaluated() {
     let shapes = ":S sh:targetNode :a ; sh:rule [ a sh:TripleRule ] ; sh:target [ a sh:SPARQLTarget ] ; sh:js [] .";
     Sandbox::with(shapes, "").validate("").exits(0).prints("sh:rule").prints("sh:target").prints("sh:js");
 }
+
+#[test]
+fn a_query_that_runs_too_long_names_its_shape() {
+    let shapes = constraint(
+        "SELECT $this { $this ?p ?a . ?b ?q ?c . ?d ?r ?e . ?f ?s ?g FILTER(CONCAT(STR(?c), STR(?e), STR(?g)) = STR(?a)) }",
+    );
+    let data: String = (0..2000).map(|n| format!(":n{n} a :C .\n")).collect();
+    Sandbox::with(&shapes, &data).validate("--query-timeout 1").exits(2).says("a part of :S").says("more than 1 s");
+}
+
+#[test]
+fn statistics_name_each_query() {
+    let sandbox = Sandbox::with(&constraint("SELECT $this { $this :p ?o }"), ":a a :C .");
+    sandbox.validate("--statistics").exits(0).says("the query at shapes.ttl:2 in :S");
+}
+
+#[test]
+fn what_is_kept_between_focus_nodes_does_not_leak_from_one_to_the_next() {
+    let data = ":a a :C ; :id 1 ; :next :b . :b a :C ; :id 2 ; :next :a . :c a :C ; :id 3 ; :next :a . :x :code 2.0 .";
+    for (select, failing) in [
+        ("SELECT $this { $this :id ?id . ?other :code ?code FILTER(?id = ?code) }", ":b"),
+        ("SELECT $this { $this :next+ $this }", ":a :b"),
+        ("SELECT $this { $this :next ?n FILTER NOT EXISTS { ?n :next/:id 2 } }", ":a"),
+        ("SELECT $this { { SELECT $this (COUNT(?k) AS ?n) { ?k :next $this } GROUP BY $this } FILTER(?n > 1) }", ":a"),
+    ] {
+        let mut found = Sandbox::with(&constraint(select), data).validate("-r json").exits(1).results("focus");
+        found.sort();
+        assert_eq!(found.join(" "), failing, "{select}");
+    }
+}

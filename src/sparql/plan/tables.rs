@@ -105,11 +105,11 @@ impl<'a> Planner<'a> {
             let (Expression::Equal(a, b) | Expression::SameTerm(a, b)) = filter.expression else { continue };
             let slots_of = |side: &'a Expression| filter.scope.slots(&mentioned(Part::Expression(side)));
             let is_of_table = |slot: &Slot| table.outputs.contains(slot) && certain_inside.contains(slot);
-            let fits = |(own, other): &(&'a Box<Expression>, &'a Box<Expression>)| {
+            let fits = |(own, other): &(&'a Expression, &'a Expression)| {
                 slots_of(own).iter().all(is_of_table)
                     && slots_of(other).iter().all(|slot| sequence.certain.contains(slot))
             };
-            if let Some((own, other)) = [(a, b), (b, a)].into_iter().find(fits) {
+            if let Some((own, other)) = [(&**a, &**b), (&**b, &**a)].into_iter().find(fits) {
                 table.row_keys.push(self.expression(own, &filter.scope, sequence));
                 table.probe_keys.push(self.expression(other, &filter.scope, sequence));
             }
