@@ -1,6 +1,7 @@
 //! XSD datatypes: which lexical forms are valid, and how values compare.
 
 mod axis;
+mod duration;
 mod exact;
 mod number;
 #[cfg(test)]
@@ -8,6 +9,7 @@ mod tests;
 
 use std::cmp::Ordering;
 
+pub(crate) use duration::{compare_durations, order_durations};
 pub(crate) use exact::{Exact, MOST_DIGITS, Rounding, TooManyDigits};
 pub(crate) use number::{Decimal, Number};
 use oxsdatatypes::{
@@ -233,7 +235,7 @@ impl Value<'_> {
             (Self::GMonth(a), Self::GMonth(b)) => a.partial_cmp(b),
             (Self::GMonthDay(a), Self::GMonthDay(b)) => a.partial_cmp(b),
             (Self::GDay(a), Self::GDay(b)) => a.partial_cmp(b),
-            (Self::Duration(a), Self::Duration(b)) => a.partial_cmp(b),
+            (Self::Duration(a), Self::Duration(b)) => compare_durations(*a, *b),
             _ => None,
         }
     }

@@ -8,7 +8,7 @@ use foldhash::fast::FixedState;
 use super::operand::Operand;
 use super::{Datum, EvalError, Evaluated};
 use crate::rdf::TermId;
-use crate::rdf::xsd::Datatype;
+use crate::rdf::xsd::{Datatype, compare_durations};
 use crate::sparql::terms::Terms;
 
 #[inline]
@@ -107,7 +107,7 @@ pub(in crate::sparql) fn compare(a: &Datum<'_>, b: &Datum<'_>, terms: Terms<'_>)
         (Operand::String(a), Operand::String(b)) => a.cmp(b),
         (Operand::Boolean(a), Operand::Boolean(b)) => a.cmp(&b),
         (Operand::Moment(a), Operand::Moment(b)) => a.compare(b).ok_or(EvalError::Type)?,
-        (Operand::Duration(a, _), Operand::Duration(b, _)) => a.partial_cmp(&b).ok_or(EvalError::Type)?,
+        (Operand::Duration(a, _), Operand::Duration(b, _)) => compare_durations(a, b).ok_or(EvalError::Type)?,
         (Operand::Tagged(a), Operand::Tagged(b)) if terms.kind(a) == terms.kind(b) => terms.text(a).cmp(terms.text(b)),
         // As in Jena, `?a <= ?a` holds for any term.
         _ if same_term(a, b, terms) => Ordering::Equal,

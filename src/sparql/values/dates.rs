@@ -169,19 +169,6 @@ impl Span {
     }
 }
 
-/// A total order, in which a month has its mean length.
-pub(super) fn order_durations(a: Duration, b: Duration) -> Ordering {
-    const SECONDS_IN_MONTH: i128 = 2_629_746;
-    let key = |span: Duration| {
-        let months = i128::from(span.years()) * 12 + i128::from(span.months());
-        let minutes = (i128::from(span.days()) * 24 + i128::from(span.hours())) * 60 + i128::from(span.minutes());
-        let whole = span.seconds().checked_floor().unwrap_or_default();
-        let seconds = oxsdatatypes::Integer::try_from(whole).map_or(0, i64::from);
-        (months * SECONDS_IN_MONTH + minutes * 60 + i128::from(seconds), span.seconds().checked_sub(whole))
-    };
-    key(a).cmp(&key(b))
-}
-
 pub(super) fn negated<'a>(span: Duration, datatype: Datatype, terms: Terms<'_>) -> Evaluated<Datum<'a>> {
     Span::of(span)?.negated().into_datum(datatype, terms)
 }
@@ -240,11 +227,18 @@ fn difference(a: Moment, b: Moment) -> Evaluated<DayTimeDuration> {
 }
 
 fn shifted(moment: Moment, span: Duration, datatype: Datatype) -> Evaluated<Moment> {
+    // Given months and days at once, `oxsdatatypes` walks through the days a month at a time, which can take hours.
+    let months = YearMonthDuration::new(span.years() * 12 + span.months());
+    let rest = span.checked_sub(months).ok_or_else(overflow)?;
     match moment {
-        Moment::DateTime(value) => value.checked_add_duration(span).map(Moment::DateTime),
-        Moment::Date(value) => value.checked_add_duration(span).map(Moment::Date),
+        Moment::DateTime(value) => {
+            value.checked_add_duration(months).and_then(|value| value.checked_add_duration(rest)).map(Moment::DateTime)
+        }
+        Moment::Date(value) => {
+            value.checked_add_duration(months).and_then(|value| value.checked_add_duration(rest)).map(Moment::Date)
+        }
         Moment::Time(value) if datatype != Datatype::YearMonthDuration => {
-            value.checked_add_duration(span).map(Moment::Time)
+            value.checked_add_duration(rest).map(Moment::Time)
         }
         _ => return Err(EvalError::Type),
     }

@@ -2,11 +2,10 @@
 
 use std::cmp::Ordering;
 
-use super::dates;
 use super::numbers::NumberRef;
 use super::operand::Operand;
 use crate::rdf::TermId;
-use crate::rdf::xsd::{Decimal, Number};
+use crate::rdf::xsd::{Decimal, Number, order_durations};
 use crate::sparql::terms::{Terms, UNBOUND};
 
 /// The groups of terms, from first to last.
@@ -32,7 +31,7 @@ pub(in crate::sparql) fn order(a: TermId, b: TermId, terms: Terms<'_>) -> Orderi
         (Operand::Number(a), Operand::Number(b)) => order_numbers(a, b),
         (Operand::Boolean(a), Operand::Boolean(b)) => a.cmp(&b),
         (Operand::Moment(a), Operand::Moment(b)) => a.order(b),
-        (Operand::Duration(a, _), Operand::Duration(b, _)) => dates::order_durations(a, b),
+        (Operand::Duration(a, _), Operand::Duration(b, _)) => order_durations(a, b),
         (Operand::Triple(a), Operand::Triple(b)) => {
             let parts = terms.triple_parts(a).into_iter().zip(terms.triple_parts(b));
             parts.map(|(a, b)| order(a, b, terms)).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)

@@ -66,6 +66,8 @@ fn arithmetic_promotes_numbers_and_moves_dates() {
         ("1e3^double", Multiply, "1000.0^decimal", "1.0E6^double"),
         ("1", Add, "1^integer", "error"),
         ("2024-01-31^date", Add, "P1M^yearMonthDuration", "2024-02-29^date"),
+        ("2024-03-31^date", Subtract, "P1M1D^duration", "2024-02-28^date"),
+        ("2000-01-01^date", Add, "P1M146097000000000D^duration", "400000002000-02-01^date"),
         ("2024-03-01^date", Subtract, "P1D^duration", "2024-02-29^date"),
         ("2024-01-02T00:00:00Z^dateTime", Subtract, "2024-01-01T12:00:00^dateTime", "PT12H^dayTimeDuration"),
         ("PT1H^dayTimeDuration", Multiply, "1.5^decimal", "PT1H30M^dayTimeDuration"),
