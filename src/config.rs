@@ -62,6 +62,7 @@ pub(crate) struct ValidateConfig {
     #[serde(deserialize_with = "one_or_many")]
     pub ontology: Vec<String>,
     pub infer: Option<Inference>,
+    pub shacl_version: Option<crate::shacl::ShaclVersion>,
     pub each: bool,
     pub baseline: Option<String>,
     pub shapemap: Option<String>,

@@ -8,6 +8,7 @@ use crate::config::Inference;
 use crate::language::{Language, SchemaFormat};
 use crate::rdf::Syntax;
 use crate::report::{ReportFormat, Severity, Shard};
+use crate::shacl::ShaclVersion;
 use crate::shex::Engine;
 
 const EXAMPLES: &str = "\
@@ -53,6 +54,9 @@ pub(crate) struct ValidateArgs {
     /// Add what follows from subclasses, subproperties, domains and ranges
     #[arg(long, value_name = "REGIME", value_parser = choice::<Inference>(), ignore_case = true)]
     pub infer: Option<Inference>,
+    /// With 1.2, queries may do what SHACL 1.0 forbids, such as VALUES [default: 1.0]
+    #[arg(long, value_name = "VERSION", value_parser = choice::<ShaclVersion>())]
+    pub shacl_version: Option<ShaclVersion>,
     /// Check each data file on its own
     #[arg(long)]
     pub each: bool,

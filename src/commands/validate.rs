@@ -116,6 +116,7 @@ impl ValidateCommand {
             table: loading::table_settings(config, &args.table, schema_base.as_ref()),
             schema_base,
             skipped_shapes: if args.skip.is_empty() { file.skip.clone() } else { args.skip.clone() },
+            shacl_version: args.shacl_version.or(file.shacl_version).unwrap_or_default(),
             shex: self.shex_options(config),
             data: loading::locations(&args.data),
             data_options: ReadOptions {

@@ -67,7 +67,7 @@ impl Profile {
         Ok(Interpretation {
             graph: writer.builder.finish(used_prefixes),
             scope,
-            warnings: warnings,
+            warnings,
             skipped: [self.skipped.clone(), skipped].concat(),
             unresolved,
         })

@@ -11,5 +11,5 @@ mod summary;
 mod wording;
 
 pub(crate) use engine::{FocusFilter, QueriedNodes, QuerySettings, Validator};
-pub(crate) use model::Shapes;
+pub(crate) use model::{ShaclVersion, Shapes};
 pub(crate) use read::add_dash_definitions;

@@ -6,9 +6,20 @@ use hashbrown::HashMap;
 
 use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped};
+use crate::named::named_enum;
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Edge, Origins, Path, Position, Scope, TermCheck, TermId};
 use crate::sparql::Query;
+
+named_enum! {
+    /// The version of SHACL whose restrictions on queries apply. The terms of 1.2 are read under both.
+    #[derive(Default)]
+    ShaclVersion {
+        #[default]
+        V1_0 = "1.0",
+        V1_2 = "1.2",
+    }
+}
 
 /// All the shapes of a shapes graph. A `ShapeId` is an index into them.
 #[derive(Default)]

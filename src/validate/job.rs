@@ -8,6 +8,7 @@ use crate::language::{Language, SchemaFormat};
 use crate::load::TableSettings;
 use crate::rdf::read::{GraphChoice, ReadContext, ReadOptions};
 use crate::report::Policy;
+use crate::shacl::ShaclVersion;
 use crate::shex::Engine;
 
 /// What to validate and how, with flags and configuration already merged.
@@ -21,6 +22,7 @@ pub(crate) struct Job<'a> {
     pub schema_base: Option<String>,
     /// The shapes to leave out, as the user wrote them.
     pub skipped_shapes: Vec<String>,
+    pub shacl_version: ShaclVersion,
     pub shex: ShexOptions,
     pub table: TableSettings,
     pub data: Vec<Location>,

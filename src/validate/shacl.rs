@@ -50,7 +50,7 @@ impl PreparedShacl {
     }
 
     fn new(job: &Job<'_>, schema: ScopedGraph, documents: Vec<Document>) -> Result<Self> {
-        let mut shapes = Shapes::read(&schema.graph, &schema.scope);
+        let mut shapes = Shapes::read_as(&schema.graph, &schema.scope, job.shacl_version);
         if job.schemas.is_empty() && shapes.all.is_empty() {
             return Err(Diagnostic::new("no schema was given, and the data has no shapes of its own")
                 .help("name a schema with -s"));

@@ -14,10 +14,16 @@ use crate::rdf::regex::Pattern;
 use crate::rdf::vocab::{owl, rdf, rdfs, sh};
 use crate::rdf::xsd::Bound;
 use crate::rdf::{Classes, Edge, Graph, Names, NodeKind, Prefixes, Scope, TermCheck, TermId, ValueSet};
-use crate::shacl::model::{Check, Constraint, DashCheck, Flaw, Omission, Shape, Shapes, TargetKind, ValueCheck};
+use crate::shacl::model::{
+    Check, Constraint, DashCheck, Flaw, Omission, ShaclVersion, Shape, Shapes, TargetKind, ValueCheck,
+};
 
 impl Shapes {
     pub fn read(graph: &Graph, scope: &Scope) -> Self {
+        Self::read_as(graph, scope, ShaclVersion::default())
+    }
+
+    pub fn read_as(graph: &Graph, scope: &Scope, version: ShaclVersion) -> Self {
         let mut prefixes = graph.prefixes.clone();
         prefixes.fall_back_on(&Prefixes::standard());
         let names = Names { graph, prefixes: &prefixes };
@@ -33,7 +39,7 @@ impl Shapes {
             class_shapes: all_classes.filter(|class| declared.contains(class)).collect(),
             class_indexes: HashMap::new(),
             patterns: HashMap::new(),
-            sparql: SparqlReader::new(names, scope),
+            sparql: SparqlReader::new(names, scope, version),
             current: None,
         };
         let marks = [
@@ -67,22 +73,22 @@ impl Shapes {
 }
 
 /// Reads shapes one at a time. A shape gets its number when it is first referred to, and is read when its turn comes.
-struct Reader<'a> {
-    graph: &'a Graph,
-    names: Names<'a>,
-    parameters: Parameters<'a>,
-    shapes: Shapes,
+pub(super) struct Reader<'a> {
+    pub graph: &'a Graph,
+    pub names: Names<'a>,
+    pub parameters: Parameters<'a>,
+    pub shapes: Shapes,
     /// Shapes that are classes too, and so target their instances.
     class_shapes: HashSet<TermId>,
     class_indexes: HashMap<TermId, usize>,
     patterns: HashMap<(TermId, &'a str), Arc<Pattern>>,
-    sparql: SparqlReader<'a>,
+    pub sparql: SparqlReader<'a>,
     /// The shape that is being read.
-    current: Option<ShapeId>,
+    pub current: Option<ShapeId>,
 }
 
 impl<'a> Reader<'a> {
-    fn shape_id(&mut self, node: TermId) -> ShapeId {
+    pub fn shape_id(&mut self, node: TermId) -> ShapeId {
         let Shapes { all, ids, .. } = &mut self.shapes;
         *ids.entry(node).or_insert_with(|| {
             all.push(Shape { node, parent: self.current, ..Shape::default() });
@@ -315,7 +321,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Any IRI or blank node is a shape, whatever else it is.
-    fn reference(&mut self, edge: Edge) -> Result<ShapeId> {
+    pub fn reference(&mut self, edge: Edge) -> Result<ShapeId> {
         let is_resource = self.graph.terms.kind(edge.node).is_blank() || self.graph.terms.iri(edge.node).is_some();
         if is_resource { Ok(self.shape_id(edge.node)) } else { Err(self.parameters.needs(edge, "a shape")) }
     }

@@ -9,7 +9,7 @@ use super::query_errors::QueryError;
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Path, Scope, TermId};
-use crate::shacl::model::{Omission, QueryTarget, Shape, SparqlCheck};
+use crate::shacl::model::{Omission, QueryTarget, ShaclVersion, Shape, SparqlCheck};
 use crate::sparql::{Form, PreBinding, Query};
 
 /// The variables that every query has bound. A component's parameters come after them.
@@ -38,6 +38,7 @@ type QueryKey = (TermId, Option<Path>, Vec<String>);
 pub(super) struct SparqlReader<'a> {
     names: Names<'a>,
     scope: &'a Scope,
+    version: ShaclVersion,
     components: Vec<Component>,
     queries: HashMap<QueryKey, Result<Arc<Query>, QueryError>>,
     /// The uses of components that cannot be evaluated.
@@ -45,7 +46,7 @@ pub(super) struct SparqlReader<'a> {
 }
 
 impl<'a> SparqlReader<'a> {
-    pub fn new(names: Names<'a>, scope: &'a Scope) -> Self {
+    pub fn new(names: Names<'a>, scope: &'a Scope, version: ShaclVersion) -> Self {
         let graph = names.graph;
         let is_component = |node: &&TermId| {
             let has_validator = [sh::VALIDATOR, sh::NODE_VALIDATOR, sh::PROPERTY_VALIDATOR]
@@ -65,6 +66,7 @@ impl<'a> SparqlReader<'a> {
         Self {
             names,
             scope,
+            version,
             components: graph.subjects_with(sh::PARAMETER).iter().filter(is_component).map(component).collect(),
             queries: HashMap::new(),
             omissions: Vec::new(),
@@ -208,8 +210,12 @@ impl<'a> SparqlReader<'a> {
             text =
                 text.replace("$PATH", &if matches!(path, Path::Predicate(_)) { spelt } else { format!("({spelt})") });
         }
-        Query::parse_pre_bound(&text, &self.scope_of(holder)?, PreBinding { variables, is_restricted: true })
-            .map_err(|error| QueryError::located(error, statement, graph))
+        Query::parse_pre_bound(
+            &text,
+            &self.scope_of(holder)?,
+            PreBinding { variables, is_restricted: self.version == ShaclVersion::V1_0 },
+        )
+        .map_err(|error| QueryError::located(error, statement, graph))
     }
 
     /// The prefixes of `sh:prefixes`, and behind them those of the shapes document.
