@@ -12,7 +12,7 @@ use crate::rdf::{Scope, Syntax};
 use crate::shacl::{self, Shapes};
 use crate::shex::{self, Additions, Reader, ShexSyntax};
 use crate::shexmap::{self, FocusNodes, Map, SourceData};
-use crate::sparql::{PreBinding, Query};
+use crate::sparql::{PreBinding, Query, Restrictions};
 
 /// A document that can reach no other.
 fn input(bytes: &[u8]) -> Result<Input> {
@@ -113,8 +113,10 @@ pub fn sparql(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let scope = Scope::with_base("http://example.org/").unwrap();
     let this = ["this".to_owned()];
-    for (variables, is_restricted) in [(&[][..], false), (&this, false), (&this, true)] {
-        if let Err(error) = Query::parse_pre_bound(&text, &scope, PreBinding { variables, is_restricted }) {
+    for (variables, restrictions) in
+        [(&[][..], Restrictions::None), (&this, Restrictions::Shacl12), (&this, Restrictions::Shacl10)]
+    {
+        if let Err(error) = Query::parse_pre_bound(&text, &scope, PreBinding { variables, restrictions }) {
             let line = error.place.and_then(|place| place.source_line);
             assert!(line.is_none_or(|line| text.contains(&line)), "{text}");
         }

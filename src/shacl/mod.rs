@@ -3,6 +3,7 @@
 pub(crate) mod compact;
 mod dash;
 mod engine;
+mod expression;
 mod lint;
 pub(crate) mod model;
 mod not_checked;

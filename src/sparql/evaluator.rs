@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use hashbrown::HashSet;
@@ -122,16 +122,31 @@ impl<'g> Evaluator<'g> {
     }
 
     fn run(&self, query: &Query, bindings: &[TermId], sink: &mut dyn FnMut(&Plan, Frame<'_>) -> Flow) -> Result<()> {
+        self.in_context(query, |context, _| context.run_query(query, bindings, sink))
+    }
+
+    /// The workspace of this thread, ready for a run.
+    fn workspace(&self) -> MutexGuard<'_, Workspace> {
+        let thread = rayon::current_thread_index().unwrap_or(0) % self.workspaces.len();
+        let mut workspace = self.workspaces[thread].0.lock().unwrap_or_else(PoisonError::into_inner);
+        workspace.begin_run();
+        workspace
+    }
+
+    pub(super) fn with_terms<R>(&self, work: impl FnOnce(Terms<'_>) -> R) -> R {
+        work(self.workspace().terms(self.dataset))
+    }
+
+    /// Lets `run` run the query, and puts into words why it failed, if it does.
+    pub(super) fn in_context(&self, query: &Query, run: impl FnOnce(&Context<'_>, Terms<'_>) -> Flow) -> Result<()> {
         let timed_out = || self.timed_out.lock().unwrap_or_else(PoisonError::into_inner);
         if self.has_timed_out.load(Relaxed) && timed_out().contains(&query.id) {
             return Err(self.out_of_time());
         }
-        let thread = rayon::current_thread_index().unwrap_or(0) % self.workspaces.len();
-        let mut workspace = self.workspaces[thread].0.lock().unwrap_or_else(PoisonError::into_inner);
-        workspace.begin_run();
-        let mut context = Context::new(self.dataset, &workspace, self.timeout);
+        let workspace = self.workspace();
+        let mut context = Context::new(self.dataset, &query.functions, &workspace, self.timeout);
         context.unknown_functions = self.unknown_functions.as_ref();
-        match context.run_query(query, bindings, sink) {
+        match run(&context, workspace.terms(self.dataset)) {
             Ok(()) | Err(Stop::Enough) => Ok(()),
             Err(Stop::Failed) => Err(context.take_error()),
             Err(Stop::OutOfTime) => {

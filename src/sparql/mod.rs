@@ -3,7 +3,9 @@
 mod dataset;
 mod evaluator;
 mod exec;
+mod functions;
 mod memo;
+mod nodes;
 mod plan;
 mod query;
 mod results;
@@ -15,7 +17,9 @@ mod values;
 
 pub(crate) use dataset::SHAPES_GRAPH;
 pub(crate) use evaluator::Evaluator;
+pub(crate) use functions::{DeclaredFunction, Functions};
+pub(crate) use nodes::Node;
 pub(crate) use query::{Form, Query};
 pub(crate) use results::{ResultFormat, TableFormat, write_results};
-pub(crate) use syntax::PreBinding;
+pub(crate) use syntax::{PreBinding, Restrictions};
 pub(crate) use terms::{Terms, UNBOUND};

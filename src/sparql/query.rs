@@ -1,11 +1,13 @@
 //! A parsed query.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use oxiri::Iri;
 use oxrdf::Variable;
 use spargebra::algebra::GraphPattern;
 
+use super::functions::Functions;
 use super::plan::variables::{Part, visit_parts};
 use super::syntax::{self, PreBinding};
 use crate::input::{Diagnostic, Result};
@@ -26,6 +28,8 @@ pub(crate) struct Query {
     pub(super) pre_bound: Vec<String>,
     /// Tells its plans from those of other queries.
     pub(super) id: usize,
+    /// The declared functions that it can call. The body of a function has none, and uses those of its caller.
+    pub(super) functions: Arc<Functions>,
 }
 
 impl Query {
@@ -40,7 +44,16 @@ impl Query {
         if algebra.dataset().is_some() {
             return Err(Diagnostic::new("FROM is not supported").help("use GRAPH, or choose graphs with --graph"));
         }
-        Ok(Self { algebra, pre_bound, id: NEXT_ID.fetch_add(1, Relaxed) })
+        Ok(Self { algebra, pre_bound, id: NEXT_ID.fetch_add(1, Relaxed), functions: Arc::default() })
+    }
+
+    pub fn with_functions(self, functions: &Arc<Functions>) -> Self {
+        Self { functions: functions.clone(), ..self }
+    }
+
+    /// The bodies of the declared functions that it may call, at any depth.
+    pub fn called_queries(&self) -> Vec<&Query> {
+        self.functions.called_by(self)
     }
 
     pub fn algebra(&self) -> &spargebra::Query {
@@ -88,7 +101,7 @@ impl Query {
     /// Whether it has a GRAPH clause that may be about the data, whose graph names then have to be kept.
     pub fn reads_named_graphs(&self) -> bool {
         let has_shapes_graph = self.pre_bound.iter().any(|name| name == "shapesGraph");
-        let mut reads = false;
+        let mut reads = self.called_queries().into_iter().any(Self::reads_named_graphs);
         visit_parts(Part::Pattern(self.pattern()), &mut |part| {
             if let Part::Pattern(GraphPattern::Graph { name, .. }) = part {
                 reads |= !(has_shapes_graph && name.to_string() == "?shapesGraph");

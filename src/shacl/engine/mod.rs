@@ -5,6 +5,7 @@
 //! faults. The two modes must agree. References between shapes go through the solver of `fixpoint`.
 
 mod dash;
+pub(super) mod expressions;
 mod faults;
 mod gaps;
 mod mismatch;

@@ -12,7 +12,7 @@ use crate::input::{Diagnostic, Result};
 use crate::rdf::{Edge, Graph, Kind, Names, Position, TermId};
 use crate::report::ShapeStatistics;
 use crate::shacl::model::{QueryTarget, Shape, SparqlCheck};
-use crate::sparql::{Evaluator, Form, SHAPES_GRAPH, Terms, UNBOUND};
+use crate::sparql::{Evaluator, Form, Node, SHAPES_GRAPH, Terms, UNBOUND};
 
 /// How the queries of shapes are run.
 #[derive(Clone, Copy, Default)]
@@ -44,21 +44,18 @@ impl Solution {
     }
 }
 
-/// A node that the query of a target selects.
-pub(super) enum Selected {
-    Stored(TermId),
-    /// A term that the graph's dictionary lacks.
-    Absent(Term),
-}
-
 impl<'a> Queries<'a> {
     pub fn new(graph: &'a Graph, shapes_graph: &'a Graph, settings: QuerySettings) -> Self {
         let evaluator = Evaluator::new(graph).with_shapes_graph(shapes_graph).with_timeout(settings.timeout);
         Self { graph, evaluator, times: settings.measures_time.then(Mutex::default) }
     }
 
+    pub fn evaluator(&self) -> &Evaluator<'a> {
+        &self.evaluator
+    }
+
     /// The values of `?this` of a target of `shape`.
-    pub fn select(&self, target: &QueryTarget, shape: TermId) -> Result<Vec<Selected>> {
+    pub fn select(&self, target: &QueryTarget, shape: TermId) -> Result<Vec<Node>> {
         let column = target.query.column("this").filter(|_| target.query.form() == Form::Select);
         let column = column.ok_or_else(|| Diagnostic::new("the query of a target has to SELECT ?this"))?;
         let bindings = [&[UNBOUND, shape], target.arguments.as_slice()].concat();
@@ -66,8 +63,7 @@ impl<'a> Queries<'a> {
         self.evaluator.select(&target.query, &bindings, |solution, terms| {
             match solution[column] {
                 UNBOUND => {}
-                node if terms.is_stored(node) => selected.push(Selected::Stored(node)),
-                node => selected.push(Selected::Absent(terms.term(node))),
+                node => selected.push(Node::of(node, terms)),
             }
             Ok::<_, Diagnostic>(())
         })?;

@@ -3,7 +3,8 @@
 use hashbrown::HashSet;
 use oxrdf::Term;
 
-use super::sparql::{Queries, QuerySettings, Selected};
+use super::expressions::Node;
+use super::sparql::{Queries, QuerySettings};
 use super::validator::Validator;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped, counted, listed};
@@ -80,8 +81,8 @@ impl Shapes {
                 });
                 for node in selected {
                     match node {
-                        Selected::Stored(node) => queried.pairs.push(Pair { node, shape: id }),
-                        Selected::Absent(term) => queried.absent.push((term, id)),
+                        Node::Stored(node) => queried.pairs.push(Pair { node, shape: id }),
+                        Node::Absent(term) => queried.absent.push((term, id)),
                     }
                 }
             }

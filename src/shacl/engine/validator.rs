@@ -28,7 +28,7 @@ pub(crate) struct Validator<'a> {
     instances: Vec<OnceLock<Vec<u64>>>,
     pub(super) failure: FirstError,
     pub(super) gaps: Gaps,
-    queries: Queries<'a>,
+    pub(super) queries: Queries<'a>,
 }
 
 fn has_node(edges: &[Edge], node: TermId) -> bool {

@@ -5,6 +5,8 @@
 
 mod dash;
 mod dash_definitions;
+mod expressions;
+mod functions;
 mod parameters;
 mod query_errors;
 mod shapes;

@@ -10,10 +10,12 @@ use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::vocab::{owl, rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Path, Scope, TermId};
 use crate::shacl::model::{Omission, QueryTarget, ShaclVersion, Shape, SparqlCheck};
-use crate::sparql::{Form, PreBinding, Query};
+use crate::sparql::{Form, Functions, PreBinding, Query, Restrictions};
 
 /// The variables that every query has bound. A component's parameters come after them.
 const PRE_BOUND: [&str; 3] = ["this", "shapesGraph", "currentShape"];
+
+const WRONG_FORM: &str = "sh:select needs a SELECT query, and sh:ask an ASK query";
 
 /// A constraint component that the shapes graph declares.
 struct Component {
@@ -36,7 +38,8 @@ type QueryKey = (TermId, Option<Path>, Vec<String>);
 
 /// Parses each query of a shapes graph once, however many shapes use it.
 pub(super) struct SparqlReader<'a> {
-    names: Names<'a>,
+    pub names: Names<'a>,
+    pub functions: Arc<Functions>,
     scope: &'a Scope,
     version: ShaclVersion,
     components: Vec<Component>,
@@ -63,14 +66,17 @@ impl<'a> SparqlReader<'a> {
                 parameters: graph.objects(*node, sh::PARAMETER).iter().filter_map(parameter).collect(),
             }
         };
-        Self {
+        let mut reader = Self {
             names,
+            functions: Arc::default(),
             scope,
             version,
             components: graph.subjects_with(sh::PARAMETER).iter().filter(is_component).map(component).collect(),
             queries: HashMap::new(),
             omissions: Vec::new(),
-        }
+        };
+        reader.functions = Arc::new(reader.declared_functions());
+        reader
     }
 
     /// The shape's SPARQL constraints, each with the triple that states it.
@@ -185,7 +191,7 @@ impl<'a> SparqlReader<'a> {
         let query = self.queries[&key].clone()?;
         let form = if is_ask { Form::Ask } else { Form::Select };
         if query.form() != form {
-            return Err(Diagnostic::new("sh:select needs a SELECT query, and sh:ask an ASK query").into());
+            return Err(Diagnostic::new(WRONG_FORM).into());
         }
         let messages =
             [holder, source].iter().map(|node| graph.objects(*node, sh::MESSAGE)).find(|messages| !messages.is_empty());
@@ -210,12 +216,62 @@ impl<'a> SparqlReader<'a> {
             text =
                 text.replace("$PATH", &if matches!(path, Path::Predicate(_)) { spelt } else { format!("({spelt})") });
         }
-        Query::parse_pre_bound(
-            &text,
-            &self.scope_of(holder)?,
-            PreBinding { variables, is_restricted: self.version == ShaclVersion::V1_0 },
-        )
-        .map_err(|error| QueryError::located(error, statement, graph))
+        let restrictions = match self.version {
+            ShaclVersion::V1_0 => Restrictions::Shacl10,
+            ShaclVersion::V1_2 => Restrictions::Shacl12,
+        };
+        let query = self.parse_text(&text, holder, statement, PreBinding { variables, restrictions })?;
+        Ok(query.with_functions(&self.functions))
+    }
+
+    /// The query of a rule. No version of SHACL restricts it.
+    pub fn rule_query(&self, holder: TermId, statement: Edge, variables: &[String]) -> Result<Query, QueryError> {
+        let text = self.names.graph.terms.text(statement.node);
+        let query = self.parse_text(text, holder, statement, unrestricted(variables))?;
+        Ok(query.with_functions(&self.functions))
+    }
+
+    /// The query of a node expression.
+    pub fn expression_query(&self, holder: TermId, statement: Edge) -> Result<Query, QueryError> {
+        Ok(self.unlinked_query(holder, statement, vec!["this".to_owned()])?.with_functions(&self.functions))
+    }
+
+    /// The `sh:select`, `sh:ask` or `sh:sparqlExpr` of a function or an expression. It knows no declared functions.
+    pub fn unlinked_query(
+        &self,
+        holder: TermId,
+        statement: Edge,
+        mut variables: Vec<String>,
+    ) -> Result<Query, QueryError> {
+        let text = self.names.graph.terms.text(statement.node);
+        let (text, form) = match statement.predicate {
+            sh::SELECT => (text.to_owned(), Form::Select),
+            sh::ASK => (text.to_owned(), Form::Ask),
+            _ => (selecting(text), Form::Select),
+        };
+        variables.push("shapesGraph".to_owned());
+        let query = self.parse_text(&text, holder, statement, unrestricted(&variables))?;
+        if query.form() != form {
+            return Err(Diagnostic::new(WRONG_FORM).into());
+        }
+        Ok(query)
+    }
+
+    /// The query that selects the value of an expression which we have spelt ourselves.
+    pub fn generated_query(&self, expression: &str, variables: &[String]) -> Result<Query> {
+        let query = Query::parse_pre_bound(&selecting(expression), &Scope::default(), unrestricted(variables))?;
+        Ok(query.with_functions(&self.functions))
+    }
+
+    fn parse_text(
+        &self,
+        text: &str,
+        holder: TermId,
+        statement: Edge,
+        pre_binding: PreBinding<'_>,
+    ) -> Result<Query, QueryError> {
+        Query::parse_pre_bound(text, &self.scope_of(holder)?, pre_binding)
+            .map_err(|error| QueryError::located(error, statement, self.names.graph))
     }
 
     /// The prefixes of `sh:prefixes`, and behind them those of the shapes document.
@@ -255,8 +311,17 @@ impl<'a> SparqlReader<'a> {
     }
 }
 
+fn unrestricted(variables: &[String]) -> PreBinding<'_> {
+    PreBinding { variables, restrictions: Restrictions::None }
+}
+
+/// The query that selects the value of a SPARQL expression, whose last line may end in a comment.
+fn selecting(expression: &str) -> String {
+    format!("SELECT ({expression}\nAS ?_result) {{}}")
+}
+
 /// The variable of a parameter. SHACL takes the longest name at the end of its IRI, which is not always its local name.
-fn variable_name(iri: &str) -> &str {
+pub(super) fn variable_name(iri: &str) -> &str {
     let name = &iri[iri.trim_end_matches(crate::rdf::lexer::is_name_char).len()..];
     name.trim_start_matches(|c: char| !crate::rdf::lexer::is_name_start(c) && c != '_')
 }

@@ -6,10 +6,12 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use elsa::FrozenMap;
+use smallvec::SmallVec;
 
 use crate::input::Diagnostic;
 use crate::rdf::TermId;
 use crate::sparql::dataset::Dataset;
+use crate::sparql::functions::Functions;
 use crate::sparql::plan::{Plan, Slot};
 use crate::sparql::query::Query;
 use crate::sparql::terms::{ComputedTerms, Terms, UNBOUND};
@@ -30,17 +32,24 @@ pub(in crate::sparql) type Flow = Result<(), Stop>;
 /// The rest of a plan, which is called for each row.
 pub(super) type Sink<'s> = &'s mut dyn FnMut() -> Flow;
 
+/// The number of a query, and the places of the pre-bound variables that are left without a value.
+type PlanKey = (usize, SmallVec<[usize; 2]>);
+
 /// The plans of one thread, and the terms that they have computed.
 #[derive(Default)]
 pub(in crate::sparql) struct Workspace {
     computed: ComputedTerms,
-    plans: FrozenMap<usize, Box<Plan>, foldhash::fast::RandomState>,
+    plans: FrozenMap<PlanKey, Box<Plan>, foldhash::fast::RandomState>,
     runs: u32,
     /// The number of computed terms at which the workspace starts anew.
     most_terms: usize,
 }
 
 impl Workspace {
+    pub fn terms<'a>(&'a self, dataset: Dataset<'a>) -> Terms<'a> {
+        Terms::new(&dataset.graph.terms, &self.computed)
+    }
+
     /// Plans and caches refer to computed terms, so all of them go together when there are too many.
     pub fn begin_run(&mut self) {
         const FEW_RUNS: u32 = 100;
@@ -58,6 +67,11 @@ impl Workspace {
 pub(in crate::sparql) struct Context<'a> {
     pub(super) dataset: Dataset<'a>,
     pub(super) terms: Terms<'a>,
+    pub(super) functions: &'a Functions,
+    /// The number of calls of declared functions that are under way.
+    pub(super) call_depth: Cell<usize>,
+    /// The greatest such number since the innermost call began.
+    pub(super) deepest_call: Cell<usize>,
     workspace: &'a Workspace,
     timeout: Option<Duration>,
     /// Where to note the unknown functions that are called. With `None`, such a call ends the query.
@@ -81,10 +95,18 @@ pub(super) struct LabelledBlank {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(dataset: Dataset<'a>, workspace: &'a Workspace, timeout: Option<Duration>) -> Self {
+    pub fn new(
+        dataset: Dataset<'a>,
+        functions: &'a Functions,
+        workspace: &'a Workspace,
+        timeout: Option<Duration>,
+    ) -> Self {
         Self {
             dataset,
-            terms: Terms::new(&dataset.graph.terms, &workspace.computed),
+            terms: workspace.terms(dataset),
+            functions,
+            call_depth: Cell::new(0),
+            deepest_call: Cell::new(0),
             workspace,
             timeout,
             unknown_functions: None,
@@ -96,16 +118,35 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Calls `sink` for each solution. A binding of `UNBOUND` leaves its variable as the plan has it.
+    /// Calls `sink` for each solution. A binding of `UNBOUND` leaves its variable free, except for `$shapesGraph`.
     pub fn run_query(
         &self,
         query: &Query,
         bindings: &[TermId],
         sink: &mut dyn FnMut(&Plan, Frame<'_>) -> Flow,
     ) -> Flow {
+        self.run_plan(query, self.plan(query, bindings), bindings, sink)
+    }
+
+    /// A plan relies on its pre-bound variables having values, so each choice of them has its own.
+    pub(super) fn plan(&self, query: &Query, bindings: &[TermId]) -> &'a Plan {
+        let given = query.pre_bound.iter().zip(bindings).enumerate();
+        let left_out = given.filter(|(_, (name, value))| **value == UNBOUND && *name != "shapesGraph");
+        let key: PlanKey = (query.id, left_out.map(|(place, _)| place).collect());
         let plans = &self.workspace.plans;
-        let plan = plans.get(&query.id);
-        let plan = plan.unwrap_or_else(|| plans.insert(query.id, Box::new(Plan::new(query, self.dataset, self.terms))));
+        plans.get(&key).unwrap_or_else(|| {
+            let plan = Plan::new(query, &key.1, self.functions, self.dataset, self.terms);
+            plans.insert(key.clone(), Box::new(plan))
+        })
+    }
+
+    pub(super) fn run_plan(
+        &self,
+        query: &Query,
+        plan: &Plan,
+        bindings: &[TermId],
+        sink: &mut dyn FnMut(&Plan, Frame<'_>) -> Flow,
+    ) -> Flow {
         plan.row.with(|row| {
             row.clear();
             row.extend(plan.initial_row.iter().copied().map(Cell::new));

@@ -133,6 +133,7 @@ impl<'a> Frame<'a> {
                 }
                 builtin.call(&arguments, terms)
             }
+            Expr::Declared(call) => self.call(call),
             Expr::BlankNode(None) => Ok(Datum::Term(terms.new_blank())),
             Expr::BlankNode(Some(label)) => {
                 Ok(Datum::Term(self.labelled_blank(values::simple_string(&self.evaluate(label)?, terms)?)))

@@ -4,6 +4,7 @@
 //! empties the slot again, so the call stack holds the state of the whole join and no step allocates. Whatever way a
 //! step is left, the row is as the step found it.
 
+mod calls;
 mod closures;
 mod context;
 mod expressions;

@@ -3,7 +3,7 @@
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
 use super::planner::{PendingFilter, Planner, Scope, Sequence};
-use super::steps::{Exists, Expr, Step};
+use super::steps::{Call, Exists, Expr, Step};
 use super::variables::{Names, Part, in_scope, mentioned, visit_parts};
 use crate::rdf::Kind;
 use crate::rdf::xsd::{Bound, Datatype};
@@ -29,7 +29,7 @@ impl<'a> Planner<'a> {
             Part::Pattern(_) => is_costly = true,
             Part::Expression(Expression::FunctionCall(function, _)) => match Builtin::new(function, self.base) {
                 Some(builtin) => is_volatile |= !builtin.is_deterministic(),
-                // A function that we do not know is an error only if a solution gets as far as calling it.
+                // A function that is unknown, broken or endless is an error only if a solution gets as far as calling it.
                 None => is_volatile = true,
             },
             Part::Expression(_) => {}
@@ -129,6 +129,14 @@ impl<'a> Planner<'a> {
             (Some(builtin), _) if builtin.is_deterministic() => return Expr::Call(builtin, operands),
             (Some(builtin), _) => Expr::Call(builtin, operands),
             (None, Function::BNode) => Expr::BlankNode(operands.pop().map(Box::new)),
+            (None, _) if let Some(function) = self.functions.index_of(function) => {
+                let is_deterministic = self.functions.is_deterministic(function);
+                let call = Expr::Declared(Call { function, operands, is_deterministic });
+                if is_deterministic {
+                    return call;
+                }
+                call
+            }
             (None, other) => return Expr::Unknown(other.to_string()),
         };
         self.used.push(self.run_slot());

@@ -20,5 +20,6 @@ mod tables;
 pub(super) mod variables;
 
 pub(super) use steps::{
-    Aggregate, Closure, Exists, Expr, GroupSpace, Grouping, Hop, Plan, Rows, Slot, Source, Step, Table, TemplateTerm,
+    Aggregate, Call, Closure, Exists, Expr, GroupSpace, Grouping, Hop, Plan, Rows, Slot, Source, Step, Table,
+    TemplateTerm,
 };

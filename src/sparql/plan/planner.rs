@@ -11,7 +11,8 @@ use super::steps::{Plan, Slot, Step, TemplateTerm};
 use super::variables::{Name, Names, in_scope};
 use crate::rdf::{Kind, TermId};
 use crate::sparql::dataset::{Dataset, SHAPES_GRAPH};
-use crate::sparql::memo::Spare;
+use crate::sparql::functions::Functions;
+use crate::sparql::memo::{Memo, Spare};
 use crate::sparql::query::Query;
 use crate::sparql::terms::{Terms, UNBOUND};
 
@@ -105,6 +106,7 @@ pub(super) struct Planner<'a> {
     pub base: Option<&'a Iri<String>>,
     pub statistics: Statistics<'a>,
     pub pre_bound: &'a [String],
+    pub functions: &'a Functions,
     row: Vec<TermId>,
     constants: HashMap<TermId, Slot>,
     /// Every use of a slot so far. The part of it that a pattern added tells what that pattern depends on.
@@ -114,19 +116,27 @@ pub(super) struct Planner<'a> {
 }
 
 impl Plan {
-    pub(in crate::sparql) fn new<'a>(query: &'a Query, dataset: Dataset<'a>, terms: Terms<'a>) -> Self {
+    /// `left_out` are the places of the pre-bound variables that get no value, and so are ordinary variables.
+    pub(in crate::sparql) fn new<'a>(
+        query: &'a Query,
+        left_out: &[usize],
+        functions: &'a Functions,
+        dataset: Dataset<'a>,
+        terms: Terms<'a>,
+    ) -> Self {
         let mut planner = Planner {
             terms,
             base: query.base(),
             statistics: Statistics::new(dataset.graph),
             pre_bound: &query.pre_bound,
+            functions,
             row: vec![UNBOUND; query.pre_bound.len() + 1],
             constants: HashMap::new(),
             used: Vec::new(),
             filter_depth: 0,
         };
         let mut scope = Scope::default();
-        for (slot, name) in query.pre_bound.iter().enumerate() {
+        for (slot, name) in query.pre_bound.iter().enumerate().filter(|(slot, _)| !left_out.contains(slot)) {
             scope.bindings.insert(Name::Variable(name), Binding { slot, is_fixed: true });
             if name == "shapesGraph" {
                 planner.row[slot] = terms.intern(&Kind::Iri, SHAPES_GRAPH);
@@ -150,7 +160,14 @@ impl Plan {
             }
             _ => Vec::new(),
         };
-        Self { steps: sequence.steps, initial_row: planner.row, outputs, template, row: Spare::default() }
+        Self {
+            steps: sequence.steps,
+            initial_row: planner.row,
+            outputs,
+            template,
+            row: Spare::default(),
+            answers: Memo::default(),
+        }
     }
 }
 

@@ -23,6 +23,8 @@ pub(in crate::sparql) struct Plan {
     pub outputs: Vec<Slot>,
     pub template: Vec<[TemplateTerm; 3]>,
     pub row: Spare<Vec<Cell<TermId>>>,
+    /// For the body of a function, its result by its arguments, with the depth of the calls that this took.
+    pub answers: Memo<(TermId, usize)>,
 }
 
 /// A term of a CONSTRUCT template.
@@ -199,9 +201,17 @@ pub(in crate::sparql) enum Expr {
     Coalesce(Vec<Expr>),
     Exists(Box<Exists>),
     Call(Builtin, Vec<Expr>),
+    Declared(Call),
     BlankNode(Option<Box<Expr>>),
     /// A function that we do not know. It is an error once it is called.
     Unknown(String),
+}
+
+/// A call of a function that the shapes graph declares.
+pub(in crate::sparql) struct Call {
+    pub function: usize,
+    pub operands: Vec<Expr>,
+    pub is_deterministic: bool,
 }
 
 /// The pattern of an EXISTS.

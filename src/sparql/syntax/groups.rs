@@ -172,7 +172,7 @@ impl Parser<'_> {
                 right: Box::new(right),
                 expression,
             });
-        } else if self.eat_restricted("MINUS", "FILTER NOT EXISTS")? {
+        } else if self.eat_minus()? {
             let right = Box::new(self.group()?);
             group.wrap(|left| GraphPattern::Minus { left: Box::new(left), right });
         } else if self.lexer.eat_keyword("GRAPH") {
@@ -217,7 +217,16 @@ impl Parser<'_> {
 
     /// A VALUES block, if one is next.
     pub(super) fn values(&mut self) -> Result<Option<GraphPattern>> {
-        if !self.eat_restricted("VALUES", "FILTER with IN")? {
+        let start = self.lexer.offset;
+        let values = self.values_block()?;
+        if values.is_some() {
+            self.allow_values(start)?;
+        }
+        Ok(values)
+    }
+
+    fn values_block(&mut self) -> Result<Option<GraphPattern>> {
+        if !self.lexer.eat_keyword("VALUES") {
             return Ok(None);
         }
         let has_brackets = self.lexer.eat("(");

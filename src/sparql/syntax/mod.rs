@@ -15,7 +15,7 @@ mod triples;
 
 use hashbrown::HashMap;
 use oxrdf::{BlankNode, Variable};
-pub(crate) use pre_binding::PreBinding;
+pub(crate) use pre_binding::{PreBinding, Restrictions};
 use spargebra::Query;
 use spargebra::algebra::{AggregateExpression, QueryDataset};
 

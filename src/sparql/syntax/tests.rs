@@ -4,7 +4,8 @@ fn parsed(text: &str, variables: &[&str], is_restricted: bool) -> Result<Query> 
     let mut scope = Scope::default();
     scope.prefixes.declare("ex", "ex:");
     let variables: Vec<_> = variables.iter().map(|name| name.to_string()).collect();
-    parse(text, &scope, PreBinding { variables: &variables, is_restricted })
+    let restrictions = if is_restricted { Restrictions::Shacl10 } else { Restrictions::None };
+    parse(text, &scope, PreBinding { variables: &variables, restrictions })
 }
 
 fn algebra(text: &str) -> String {
