@@ -291,7 +291,7 @@ impl FaultBuilder<'_> {
             constraint_label: constraint_label.to_owned(),
             source: None,
             severity,
-            severity_iri: [sh::INFO, sh::WARNING, sh::VIOLATION][severity as usize],
+            severity_iri: [sh::TRACE, sh::DEBUG, sh::INFO, sh::WARNING, sh::VIOLATION][severity as usize],
             expected: expected.to_owned(),
             messages: Vec::new(),
             position: self.position(record.rule.as_ref()),

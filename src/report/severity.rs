@@ -6,6 +6,8 @@ named_enum! {
     /// The severities of SHACL, from the mildest to the gravest.
     #[derive(PartialOrd, Ord, Default)]
     Severity {
+        Trace = "trace",
+        Debug = "debug",
         #[default]
         Info = "info",
         Warning = "warning",

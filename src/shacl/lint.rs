@@ -1,13 +1,19 @@
 //! The spec's syntax rules, and the errors that make shapes pass everything.
 
-use super::model::{Check, Shape, Shapes, ValueCheck};
+use super::model::{Check, DraftCheck, Shape, Shapes, TargetKind, ValueCheck};
 use crate::input::Diagnostic;
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::xsd::Bound;
-use crate::rdf::{Graph, Names, Position, TermCheck, TermId};
+use crate::rdf::{Edge, Graph, Names, Position, TermCheck, TermId};
 
 /// The parameters that a shape may have once.
-const SINGLE: [TermId; 23] = [
+const SINGLE: [TermId; 29] = [
+    sh::MIN_LIST_LENGTH,
+    sh::MAX_LIST_LENGTH,
+    sh::UNIQUE_MEMBERS,
+    sh::SINGLE_LINE,
+    sh::REIFICATION_REQUIRED,
+    sh::VALUES,
     sh::DATATYPE,
     sh::NODE_KIND,
     sh::MIN_COUNT,
@@ -129,7 +135,10 @@ impl Shapes {
                 "put it in quotes",
             );
         }
-        for edge in edges(sh::TARGET_NODE).iter().filter(|edge| graph.terms.kind(edge.node).is_blank()) {
+        let is_blank_target = |edge: &&Edge| {
+            graph.terms.kind(edge.node).is_blank() && shape.targets.contains(&TargetKind::Node(edge.node))
+        };
+        for edge in edges(sh::TARGET_NODE).iter().filter(is_blank_target) {
             flag(
                 edge.position,
                 "sh:targetNode needs an IRI or a literal".into(),
@@ -137,8 +146,9 @@ impl Shapes {
             );
         }
         for edge in edges(sh::DATATYPE) {
-            if let Some(unknown) = graph.terms.iri(edge.node).and_then(crate::rdf::xsd::misspelt_datatype) {
-                found.push((edge.position, unknown));
+            for datatype in graph.list(edge.node).unwrap_or_else(|| vec![edge.node]) {
+                let unknown = graph.terms.iri(datatype).and_then(crate::rdf::xsd::misspelt_datatype);
+                found.extend(unknown.map(|unknown| (edge.position, unknown)));
             }
         }
     }
@@ -151,7 +161,12 @@ fn contradictions(shape: &Shape, names: Names<'_>, found: &mut Vec<(Position, Di
     {
         let is_above = match (&lower.check, &upper.check) {
             (Check::MinCount(least), Check::MaxCount(most)) => least > most,
-            (Check::Qualified { count: least, .. }, Check::Qualified { count: most, .. }) => least.start() > most.end(),
+            (Check::Qualified { count: least, .. }, Check::Qualified { count: most, .. }) => {
+                lower.parameter != sh::SOME_VALUE && least.start() > most.end()
+            }
+            (Check::Draft(lower), Check::Draft(upper)) => {
+                matches!((&**lower, &**upper), (DraftCheck::MinListLength(least), DraftCheck::MaxListLength(most)) if least > most)
+            }
             (Check::Each(ValueCheck::Term(lower)), Check::Each(ValueCheck::Term(upper))) => match (lower, upper) {
                 (TermCheck::MinLength(least), TermCheck::MaxLength(most)) => least > most,
                 (

@@ -7,7 +7,9 @@ mod expression;
 mod lint;
 pub(crate) mod model;
 mod not_checked;
+mod predicates;
 mod read;
+mod reifiers;
 mod summary;
 mod wording;
 

@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use hashbrown::HashMap;
 
+use super::expression::NodeExpression;
 use crate::fixpoint::{Dependencies, Reference, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::named::named_enum;
 use crate::rdf::xsd::Bound;
-use crate::rdf::{Edge, Origins, Path, Position, Scope, TermCheck, TermId};
+use crate::rdf::{Edge, NodeKind, Origins, Path, Position, Scope, TermCheck, TermId};
 use crate::sparql::Query;
 
 named_enum! {
@@ -28,6 +29,11 @@ pub(crate) struct Shapes {
     pub ids: HashMap<TermId, ShapeId>,
     /// The classes of `sh:class` constraints, each once.
     pub classes: Vec<TermId>,
+    /// For each class, the predicates that `sh:closed sh:ByTypes` allows its instances, in order. It is empty unless a
+    /// shape is closed in that way.
+    pub declared_properties: HashMap<TermId, Vec<TermId>>,
+    /// The number of `sh:uniqueValuesFor` constraints.
+    pub key_count: usize,
     /// That of the shapes graph, in which shapes have their short names.
     pub scope: Scope,
     /// Breaks of the spec's syntax rules whose meaning is plain. They are warnings in a run, and errors in a check.
@@ -69,6 +75,9 @@ pub(crate) struct Shape {
     pub path: Option<Path>,
     pub targets: Vec<TargetKind>,
     pub query_targets: Vec<QueryTarget>,
+    pub computed_targets: Vec<ComputedTarget>,
+    /// `sh:values` and `sh:defaultValue`, in that order.
+    pub computed_values: Vec<StatedExpression>,
     /// One of its flaws is in a target, so that nobody can say which nodes it was meant for.
     pub has_broken_target: bool,
     pub constraints: Vec<Constraint>,
@@ -98,17 +107,58 @@ pub(crate) enum TargetKind {
     ObjectsOf(TermId),
 }
 
+/// A target whose nodes the validator has to work out.
+pub(crate) enum ComputedTarget {
+    /// The nodes of the data that conform to a shape.
+    Where(ShapeId, Position),
+    Nodes(StatedExpression),
+}
+
+impl ComputedTarget {
+    pub fn position(&self) -> Position {
+        match self {
+            Self::Where(_, position) => *position,
+            Self::Nodes(stated) => stated.edge.position,
+        }
+    }
+
+    pub fn shapes(&self) -> Vec<ShapeId> {
+        match self {
+            Self::Where(shape, _) => vec![*shape],
+            Self::Nodes(stated) => stated.expression.shapes(),
+        }
+    }
+}
+
+/// A node expression, with the triple of a shape whose object it is.
+pub(crate) struct StatedExpression {
+    pub edge: Edge,
+    pub expression: NodeExpression,
+}
+
 /// One constraint of a shape, with where the shapes graph states it.
 pub(crate) struct Constraint {
     pub check: Check,
     /// The property that states it, such as `sh:minCount`.
     pub parameter: TermId,
     pub position: Position,
+    /// These two replace the shape's, if they are given.
+    pub severity: Option<TermId>,
+    pub messages: Vec<TermId>,
+    /// Its severity is `sh:Trace` or `sh:Debug`, so a node that breaks it still conforms to the shape.
+    pub is_advisory: bool,
 }
 
 impl Constraint {
     pub fn stated_by(edge: Edge, check: Check) -> Self {
-        Self { check, parameter: edge.predicate, position: edge.position }
+        Self {
+            check,
+            parameter: edge.predicate,
+            position: edge.position,
+            severity: None,
+            messages: Vec::new(),
+            is_advisory: false,
+        }
     }
 }
 
@@ -121,10 +171,11 @@ pub(crate) enum Check {
     Sparql(Box<SparqlCheck>),
     Dash(DashCheck),
     HasValue(TermId),
-    Equals(TermId),
-    Disjoint(TermId),
-    /// Every value lies within this bound of every value of the predicate.
-    Precedes(Bound, TermId),
+    Draft(Box<DraftCheck>),
+    Equals(Path),
+    Disjoint(Path),
+    /// Every value lies within this bound of every value of the path.
+    Precedes(Bound, Path),
     /// The allowed predicates, in order.
     Closed(Vec<TermId>),
     Qualified {
@@ -132,6 +183,67 @@ pub(crate) enum Check {
         siblings: Vec<ShapeId>,
         count: std::ops::RangeInclusive<usize>,
     },
+}
+
+impl Check {
+    /// Whether it is a use of `sh:closed`.
+    pub fn is_closed(&self) -> bool {
+        match self {
+            Self::Draft(check) => matches!(**check, DraftCheck::ClosedByTypes(_)),
+            _ => matches!(self, Self::Closed(_)),
+        }
+    }
+}
+
+/// A constraint component that the drafts of SHACL 1.2 add, with the value of its parameter.
+pub(crate) enum DraftCheck {
+    /// The ignored predicates.
+    ClosedByTypes(Vec<TermId>),
+    /// A triple term, or a term of one of these kinds.
+    TripleTermOr(Vec<NodeKind>),
+    SingleLine,
+    RootClass(Vec<TermId>),
+    SubsetOf(Path),
+    MemberShape(ShapeId),
+    MinListLength(usize),
+    MaxListLength(usize),
+    UniqueMembers,
+    /// `index` counts the constraints of this kind.
+    UniqueValuesFor {
+        properties: Vec<TermId>,
+        index: usize,
+    },
+    ReifierShape {
+        predicate: TermId,
+        shape: ShapeId,
+    },
+    ReificationRequired {
+        predicate: TermId,
+    },
+    Expression(StatedExpression),
+    /// `candidates` are the shapes that the expression may give, in order.
+    NodeByExpression {
+        stated: StatedExpression,
+        candidates: Vec<ShapeId>,
+    },
+}
+
+impl DraftCheck {
+    /// The shapes that it asks the solver about.
+    pub fn shapes(&self) -> &[ShapeId] {
+        match self {
+            Self::MemberShape(shape) | Self::ReifierShape { shape, .. } => std::slice::from_ref(shape),
+            Self::NodeByExpression { candidates, .. } => candidates,
+            _ => &[],
+        }
+    }
+
+    pub fn expression(&self) -> Option<&StatedExpression> {
+        match self {
+            Self::Expression(stated) | Self::NodeByExpression { stated, .. } => Some(stated),
+            _ => None,
+        }
+    }
 }
 
 /// A SPARQL constraint, or a use of a constraint component with a SPARQL validator.
@@ -178,6 +290,8 @@ pub(crate) enum ValueCheck {
     /// An index into [`Shapes::classes`].
     Class(usize),
     Term(TermCheck),
+    /// A list of classes, datatypes or node kinds. Each member is a `Class` or a `Term`.
+    AnyOf(Vec<Self>),
     Not(ShapeId),
     And(Vec<ShapeId>),
     Or(Vec<ShapeId>),
@@ -199,7 +313,39 @@ impl ValueCheck {
 
 impl Shape {
     pub fn has_targets(&self) -> bool {
-        !self.targets.is_empty() || !self.query_targets.is_empty() || self.has_broken_target
+        !self.targets.is_empty() || !self.has_only_core_targets()
+    }
+
+    /// Whether `targets` has all the targets that the shape declares.
+    pub fn has_only_core_targets(&self) -> bool {
+        self.query_targets.is_empty() && self.computed_targets.is_empty() && !self.has_broken_target
+    }
+
+    pub fn draft_checks(&self) -> impl Iterator<Item = &DraftCheck> {
+        self.constraints.iter().filter_map(|constraint| match &constraint.check {
+            Check::Draft(check) => Some(&**check),
+            _ => None,
+        })
+    }
+
+    /// The node expressions that checking a node evaluates.
+    pub fn expressions(&self) -> impl Iterator<Item = &StatedExpression> {
+        self.computed_values.iter().chain(self.draft_checks().filter_map(DraftCheck::expression))
+    }
+
+    /// The shapes whose final verdicts a check of this one needs, each with the place that asks for them. The solver
+    /// cannot settle a cycle through these.
+    pub fn prerequisites(&self) -> Vec<(ShapeId, Position)> {
+        let mut found = Vec::new();
+        for stated in self.expressions() {
+            found.extend(stated.expression.shapes().into_iter().map(|shape| (shape, stated.edge.position)));
+        }
+        if self.draft_checks().any(|check| matches!(check, DraftCheck::UniqueValuesFor { .. })) {
+            for target in &self.computed_targets {
+                found.extend(target.shapes().into_iter().map(|shape| (shape, target.position())));
+            }
+        }
+        found
     }
 
     /// What the solver has to know about the shape.
@@ -216,9 +362,17 @@ impl Shape {
                     refer(&[*shape], *count.end() != usize::MAX);
                     refer(siblings, true);
                 }
-                Check::Closed(_) | Check::Sparql(_) | Check::Dash(_) => dependencies.reads_triples = true,
+                Check::Closed(_) | Check::Sparql(_) | Check::Dash(_) | Check::Draft(_) => {
+                    dependencies.reads_triples = true
+                }
                 _ => {}
             }
+        }
+        for shape in self.draft_checks().flat_map(DraftCheck::shapes) {
+            dependencies.references.push(Reference { shape: *shape, is_hop: true, is_negative: false });
+        }
+        for (shape, _) in self.prerequisites() {
+            dependencies.references.push(Reference { shape, is_hop: true, is_negative: true });
         }
         dependencies
     }
@@ -236,7 +390,13 @@ impl Shapes {
             Check::Sparql(check) => Some(&*check.query),
             _ => None,
         });
-        of_constraints.chain(self.all.iter().flat_map(|shape| &shape.query_targets).map(|target| &target.query))
+        let of_targets = self.all.iter().flat_map(|shape| &shape.query_targets).map(|target| &target.query);
+        let selecting = self.all.iter().flat_map(|shape| &shape.computed_targets).filter_map(|target| match target {
+            ComputedTarget::Nodes(stated) => Some(stated),
+            ComputedTarget::Where(..) => None,
+        });
+        let expressions = self.all.iter().flat_map(Shape::expressions).chain(selecting);
+        of_constraints.chain(of_targets).chain(expressions.flat_map(|stated| stated.expression.queries()))
     }
 
     pub fn ids(&self) -> std::ops::Range<ShapeId> {
@@ -255,6 +415,7 @@ impl Shapes {
         while let Some(id) = waiting.pop() {
             if !std::mem::replace(&mut is_reached[id as usize], true) {
                 waiting.extend(self.get(id).dependencies().references.iter().map(|reference| reference.shape));
+                waiting.extend(self.get(id).computed_targets.iter().flat_map(ComputedTarget::shapes));
             }
         }
         (0..).zip(is_reached).filter_map(|(id, is_reached)| is_reached.then_some(id)).collect()

@@ -46,6 +46,7 @@ impl Shapes {
             let before = shape.constraints.len() + shape.flaws.len();
             if Some(shape.node) == node {
                 shape.constraints.clear();
+                shape.computed_values.clear();
                 shape.flaws.clear();
                 shape.is_deactivated = true;
                 shape.is_left_out = true;

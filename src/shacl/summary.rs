@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::model::{Check, Shape, Shapes, TargetKind, ValueCheck};
+use super::model::{Check, ComputedTarget, Shape, Shapes, TargetKind, ValueCheck};
 use super::wording::Wording;
 use crate::input::printable;
 use crate::rdf::vocab::sh;
@@ -30,6 +30,13 @@ impl Shapes {
             if !shape.query_targets.is_empty() {
                 writeln!(out, "  targets the nodes that a SPARQL query selects")?;
             }
+            for target in &shape.computed_targets {
+                let words = match target {
+                    ComputedTarget::Where(shape, _) => format!("conform to {}", wording.shapes_in_words(&[*shape])),
+                    ComputedTarget::Nodes(_) => "an expression gives".into(),
+                };
+                writeln!(out, "  targets the nodes that {}", printable(&words))?;
+            }
             self.write_lines(out, wording, shape, 1)?;
         }
         Ok(())
@@ -55,8 +62,14 @@ impl Shapes {
                 {
                     inner.push(*id)
                 }
-                check => clauses.push(wording.expected(check)),
+                check => clauses.push(match constraint.severity {
+                    Some(severity) => format!("{} (severity {})", wording.expected(check), wording.names.of(severity)),
+                    None => wording.expected(check),
+                }),
             }
+        }
+        for stated in &shape.computed_values {
+            clauses.push(format!("with the values of {}", wording.names.of(stated.edge.predicate)));
         }
         clauses.extend(
             (shape.severity != sh::VIOLATION).then(|| format!("severity {}", wording.names.of(shape.severity))),
@@ -84,7 +97,7 @@ impl Shapes {
             ("property shapes", count(|shape| shape.path.is_some())),
             ("shapes with targets", count(Shape::has_targets)),
             ("deactivated shapes", count(|shape| shape.is_deactivated)),
-            ("closed shapes", checks().filter(|check| matches!(check, Check::Closed(_))).count()),
+            ("closed shapes", checks().filter(|check| check.is_closed()).count()),
             ("constraints", checks().count()),
             ("SPARQL constraints", checks().filter(|check| matches!(check, Check::Sparql(_))).count()),
         ]

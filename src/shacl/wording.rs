@@ -1,9 +1,9 @@
 //! Shapes and constraints in words.
 
-use super::model::{Check, Constraint, Shapes, ValueCheck};
+use super::model::{Check, Constraint, DraftCheck, Shapes, ValueCheck};
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, counted, listed, nearest};
-use crate::rdf::{Names, TermId};
+use crate::rdf::{Names, TermCheck, TermId};
 
 impl Shapes {
     /// The error for a name that the user typed.
@@ -51,11 +51,12 @@ impl Wording<'_> {
             Check::Sparql(check) if check.is_component => format!("a value that passes {}", name(&check.source)),
             Check::Sparql(_) => "no result from the SPARQL constraint".into(),
             Check::Dash(check) => check.expected(self.names),
+            Check::Draft(check) => self.expected_by_draft(check),
             Check::UniqueLang => "one value for each language".into(),
             Check::HasValue(value) => format!("the value {}", name(value)),
-            Check::Equals(other) => format!("the same values as {}", name(other)),
-            Check::Disjoint(other) => format!("no value shared with {}", name(other)),
-            Check::Precedes(bound, other) => format!("{} each value of {}", bound.words(), name(other)),
+            Check::Equals(other) => format!("the same values as {}", self.names.path(other)),
+            Check::Disjoint(other) => format!("no value shared with {}", self.names.path(other)),
+            Check::Precedes(bound, other) => format!("{} each value of {}", bound.words(), self.names.path(other)),
             Check::Closed(_) => "only the properties that the closed shape lists".into(),
             Check::Qualified { shape, siblings, count } => {
                 let is_minimum = *count.start() > 0;
@@ -67,12 +68,42 @@ impl Wording<'_> {
         }
     }
 
+    fn expected_by_draft(&self, check: &DraftCheck) -> String {
+        let names = |terms: &[TermId]| listed(terms.iter().map(|term| self.names.of(*term)));
+        let shapes = || self.shapes_in_words(check.shapes());
+        match check {
+            DraftCheck::ClosedByTypes(_) => "only the properties that the node's classes declare".into(),
+            DraftCheck::TripleTermOr(kinds) => {
+                let others = kinds.iter().map(|kind| self.names.expected_by(&TermCheck::NodeKind(*kind)));
+                Vec::from_iter(others.chain(["a triple term".into()])).join(" or ")
+            }
+            DraftCheck::SingleLine => "a text without a line break".into(),
+            DraftCheck::RootClass(roots) => format!("a class at or below {}", names(roots)),
+            DraftCheck::SubsetOf(other) => format!("a value that {} has too", self.names.path(other)),
+            DraftCheck::MemberShape(_) => format!("a list whose members conform to {}", shapes()),
+            DraftCheck::MinListLength(least) => format!("a list of at least {}", counted(*least, "member")),
+            DraftCheck::MaxListLength(most) => format!("a list of at most {}", counted(*most, "member")),
+            DraftCheck::UniqueMembers => "a list without a repeated member".into(),
+            DraftCheck::UniqueValuesFor { properties, .. } => {
+                format!("values of {} that no other target has", names(properties))
+            }
+            DraftCheck::ReifierShape { .. } => format!("reifiers that conform to {}", shapes()),
+            DraftCheck::ReificationRequired { .. } => "a triple that has a reifier".into(),
+            DraftCheck::Expression(_) => "a value for which the expression is true".into(),
+            DraftCheck::NodeByExpression { .. } => {
+                "a value that conforms to the shapes that the expression gives".into()
+            }
+        }
+    }
+
     fn expected_value(&self, check: &ValueCheck) -> String {
         let name = |node: &TermId| self.names.of(*node);
         let shapes = || self.shapes_in_words(check.shapes());
         match check {
             ValueCheck::Class(index) => format!("an instance of {}", name(&self.shapes.classes[*index])),
             ValueCheck::Term(check) => self.names.expected_by(check),
+            ValueCheck::AnyOf(options) if options.is_empty() => "no value".into(),
+            ValueCheck::AnyOf(options) => Vec::from_iter(options.iter().map(|it| self.expected_value(it))).join(" or "),
             ValueCheck::Not(_) => format!("a value that does not conform to {}", shapes()),
             ValueCheck::And(_) => format!("a value that conforms to all of {}", shapes()),
             ValueCheck::Or(_) => format!("a value that conforms to one of {}", shapes()),
@@ -82,7 +113,7 @@ impl Wording<'_> {
     }
 
     /// Shapes by name. One without a name is given by what it asks for, if that is one simple thing.
-    fn shapes_in_words(&self, shapes: &[ShapeId]) -> String {
+    pub fn shapes_in_words(&self, shapes: &[ShapeId]) -> String {
         let in_words = |id: &ShapeId| {
             let shape = self.shapes.get(*id);
             self.name_of(*id).or_else(|| match shape.constraints.as_slice() {

@@ -129,25 +129,49 @@ impl PreparedSchema for PreparedShacl {
             queried = self.shapes.query_nodes(filter, graph, &self.schema.graph, settings);
             queried.intern_absent(&mut graph.terms);
         }
-        let names = Names { graph, prefixes: &run.node_scope.prefixes };
-        let validator = Validator::new(&self.shapes, &self.schema.graph, names).with_query_settings(settings);
-        let targets = match given {
-            Some(targets) => targets,
-            None => {
-                let mut targets = validator.targets(filter, queried)?;
-                if targets.is_empty() {
-                    run.warnings.push(Diagnostic::new("no node was checked").help(validator.why_no_targets(filter)));
+        // A value that an expression computes needs a number, and the dictionary cannot grow during a pass.
+        const MOST_PASSES: usize = 8;
+        let mut passes = 0;
+        loop {
+            passes += 1;
+            let names = Names { graph, prefixes: &run.node_scope.prefixes };
+            let validator = Validator::new(&self.shapes, &self.schema.graph, names).with_query_settings(settings);
+            let chosen;
+            let mut missed = None;
+            let mut lacks_targets = false;
+            let targets = match &given {
+                Some(targets) => targets,
+                None => {
+                    let mut targets = validator.targets(filter, queried.clone())?;
+                    lacks_targets = targets.is_empty();
+                    missed = validator.missed_subclasses(filter, &targets);
+                    run.narrow(&mut targets, graph);
+                    chosen = targets;
+                    &chosen
                 }
-                run.warnings.skip_all(validator.missed_subclasses(filter, &targets));
-                run.narrow(&mut targets, graph);
-                run.warnings.extend(filter.node.and_then(|node| absence_of(node, names)));
-                targets
+            };
+            let results = run.check_targets(&validator, targets);
+            let absent = validator.absent_terms();
+            if !absent.is_empty() && passes < MOST_PASSES {
+                drop(validator);
+                for term in absent {
+                    graph.terms.intern_term(term.as_ref());
+                }
+                continue;
             }
-        };
-        let mut results = run.check_targets(&validator, &targets)?;
-        results.statistics.extend(validator.query_statistics());
-        run.warnings.skip_all(validator.flaw_entries());
-        Ok(results)
+            if lacks_targets {
+                run.warnings.push(Diagnostic::new("no node was checked").help(validator.why_no_targets(filter)));
+            }
+            if given.is_none() {
+                run.warnings.skip_all(missed);
+                run.warnings.skip_all(validator.gaps_of_targets_in_data(filter));
+                run.warnings.extend(filter.node.and_then(|node| absence_of(node, names)));
+            }
+            let mut results = results?;
+            results.statistics.extend(validator.query_statistics());
+            run.warnings.skip_all(validator.flaw_entries());
+            return Ok(results);
+        }
     }
 }
 

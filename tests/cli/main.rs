@@ -18,6 +18,7 @@ mod saved;
 mod scale;
 mod server;
 mod shacl;
+mod shacl12;
 mod shex;
 mod shexmap;
 mod sparql;

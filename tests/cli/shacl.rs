@@ -131,7 +131,7 @@ fn an_error_in_a_query_points_to_its_own_line() {
 #[test]
 fn what_cannot_be_evaluated_is_never_passed() {
     for (statement, cause) in [
-        ("sh:expression [ sh:path :p ]", "does not evaluate"),
+        ("sh:reifierShape [ sh:class :C ]", "sh:path is one IRI"),
         ("sh:sparql [ sh:select 'SELECT $this { SERVICE :x { } }' ]", "SERVICE is not allowed"),
         ("sh:sparql [ sh:select 'SELECT $this { $this nowhere:p ?o }' ]", "the prefix nowhere: is not declared"),
         ("sh:property [ sh:path :p ; sh:minCount 'one' ]", "a whole number"),

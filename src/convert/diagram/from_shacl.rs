@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::model::{Diagram, multiplicity};
 use crate::named::Named;
 use crate::rdf::{Graph, Names, TermCheck, TermId};
-use crate::shacl::model::{Check, Shape, Shapes, TargetKind, ValueCheck};
+use crate::shacl::model::{Check, DraftCheck, Shape, Shapes, TargetKind, ValueCheck};
 
 /// How far unnamed shapes inside a property are looked into.
 const DEEPEST_NESTING: usize = 4;
@@ -76,7 +76,7 @@ impl ShaclDiagramBuilder<'_> {
         }
         for constraint in &shape.constraints {
             match &constraint.check {
-                Check::Closed(_) => self.diagram.classes[class].stereotypes.push("closed"),
+                check if check.is_closed() => self.diagram.classes[class].stereotypes.push("closed"),
                 Check::Each(ValueCheck::Property(id)) => self.add_property(class, self.shapes.get(*id), depth),
                 _ => {}
             }
@@ -105,30 +105,46 @@ impl ShaclDiagramBuilder<'_> {
         self.diagram.add_property(class, &name, &values.words.join(" "), &values.classes, &multiplicity(least, most));
     }
 
+    /// Adds a check that refers to no shape to `values`.
+    fn summarize_check(&self, check: &ValueCheck, values: &mut ValueSummary) {
+        match check {
+            ValueCheck::Term(TermCheck::Datatype(datatype)) => values.words.push(self.names.of(*datatype)),
+            ValueCheck::Term(TermCheck::NodeKind(kind)) => values.words.push(kind.name().to_owned()),
+            ValueCheck::Term(TermCheck::In(set)) => {
+                let members: Vec<_> = set.members.iter().map(|member| self.names.of(*member)).collect();
+                values.words.push(members.join(" | "));
+            }
+            ValueCheck::Class(index) => {
+                let class = self.shapes.classes[*index];
+                match self.shape_of_class.get(&class) {
+                    Some(shape) => values.classes.push(self.name(shape)),
+                    None => values.words.push(self.names.of(class)),
+                }
+            }
+            ValueCheck::AnyOf(options) => {
+                let mut alternatives = ValueSummary::default();
+                for option in options {
+                    self.summarize_check(option, &mut alternatives);
+                }
+                values.classes.extend(alternatives.classes);
+                values.words.extend((!alternatives.words.is_empty()).then(|| alternatives.words.join(" | ")));
+            }
+            _ => {}
+        }
+    }
+
     /// Adds what the shape says of its values to `values`. An unnamed shape with properties becomes a class of its
     /// own, which is named `context`.
     fn summarize_values(&mut self, shape: &Shape, context: &str, depth: usize, values: &mut ValueSummary) {
         for constraint in &shape.constraints {
             let inner = match &constraint.check {
-                Check::Each(ValueCheck::Term(check)) => {
-                    match check {
-                        TermCheck::Datatype(datatype) => values.words.push(self.names.of(*datatype)),
-                        TermCheck::NodeKind(kind) => values.words.push(kind.name().to_owned()),
-                        TermCheck::In(set) => {
-                            let members: Vec<_> = set.members.iter().map(|member| self.names.of(*member)).collect();
-                            values.words.push(members.join(" | "));
-                        }
-                        _ => {}
-                    }
+                Check::Each(check @ (ValueCheck::Term(_) | ValueCheck::Class(_) | ValueCheck::AnyOf(_))) => {
+                    self.summarize_check(check, values);
                     continue;
                 }
-                Check::Each(ValueCheck::Class(index)) => {
-                    let class = self.shapes.classes[*index];
-                    match self.shape_of_class.get(&class) {
-                        Some(shape) => values.classes.push(self.name(shape)),
-                        None => values.words.push(self.names.of(class)),
-                    }
-                    continue;
+                Check::Draft(check) if matches!(**check, DraftCheck::MemberShape(_)) => {
+                    values.words.push("list".into());
+                    check.shapes()
                 }
                 Check::Each(ValueCheck::Not(_) | ValueCheck::Property(_)) => continue,
                 Check::Each(check) => check.shapes(),

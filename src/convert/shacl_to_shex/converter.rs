@@ -5,6 +5,7 @@ use shex_ast::ShapeExpr;
 
 use crate::convert::losses::Losses;
 use crate::fixpoint::ShapeId;
+use crate::rdf::vocab::sh;
 use crate::rdf::{Graph, TermId};
 use crate::shacl::model::{Constraint, Shapes};
 use crate::shex::tree;
@@ -54,6 +55,18 @@ impl<'a> Converter<'a> {
             }
             for target in &shape.query_targets {
                 self.losses.note(target.position, "a SPARQL target");
+            }
+            for target in &shape.computed_targets {
+                self.losses.note(target.position(), "sh:targetWhere, or an expression in sh:targetNode");
+            }
+            for stated in &shape.computed_values {
+                self.losses.note(stated.edge.position, "a computed value");
+            }
+            for constraint in shape.constraints.iter().filter(|it| it.severity.is_some_and(|it| it != sh::VIOLATION)) {
+                self.losses.note(constraint.position, "sh:severity; in ShEx every fault is a violation");
+            }
+            for constraint in shape.constraints.iter().filter(|it| !it.messages.is_empty()) {
+                self.losses.note(constraint.position, "sh:message on a single constraint");
             }
         }
     }

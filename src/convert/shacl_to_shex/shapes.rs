@@ -11,7 +11,7 @@ use super::converter::Converter;
 use super::expressions::{ANY_COUNT, anything, conjunction, shape_of, triple_constraint, value_set_of};
 use crate::fixpoint::ShapeId;
 use crate::rdf::vocab::sh;
-use crate::rdf::{Path, TermId};
+use crate::rdf::{Path, Position, TermId};
 use crate::shacl::model::{Check, Constraint, Shape, ValueCheck};
 use crate::shex::tree;
 
@@ -123,7 +123,7 @@ impl Converter<'_> {
                     }
                     _ => body.conjuncts.push(self.reference(*id)),
                 },
-                Check::Each(check) => body.conjuncts.push(self.logical(check)),
+                Check::Each(check) => body.conjuncts.push(self.logical(check, constraint.position)),
                 _ => {}
             }
         }
@@ -131,7 +131,7 @@ impl Converter<'_> {
     }
 
     /// Converts a check that refers to a class or to other shapes.
-    fn logical(&mut self, check: &ValueCheck) -> ShapeExpr {
+    fn logical(&mut self, check: &ValueCheck, position: Position) -> ShapeExpr {
         let ids = check.shapes();
         let alternatives =
             |options: Vec<ShapeExpr>| tree::non_empty(options).map_or_else(|| value_set_of([]), tree::any_of);
@@ -139,6 +139,8 @@ impl Converter<'_> {
             ValueCheck::Class(index) => {
                 ShapeExpr::Ref(tree::label(&format!("_:instance{}", self.class_suffix(self.shapes.classes[*index]))))
             }
+            ValueCheck::AnyOf(options) => alternatives(options.iter().map(|it| self.logical(it, position)).collect()),
+            ValueCheck::Term(check) => self.kind_or_set(check, position),
             ValueCheck::Not(id) => tree::negated(self.expression(*id)),
             ValueCheck::Or(_) => alternatives(ids.iter().map(|id| self.expression(*id)).collect()),
             ValueCheck::Xone(_) => {

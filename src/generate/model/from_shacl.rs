@@ -8,7 +8,7 @@ use super::formula::{
     ANYTHING, EntityKind, Formula, FormulaId, LONGEST_SEARCH, Model, NOTHING, Relation, Translation, Unfilled,
 };
 use crate::fixpoint::ShapeId;
-use crate::rdf::vocab::{rdf, rdfs};
+use crate::rdf::vocab::{rdf, rdfs, sh};
 use crate::rdf::{Classes, Graph, NodeKind, Path, Step, TermCheck, TermId};
 use crate::shacl::Shapes;
 use crate::shacl::model::{Check, Shape, TargetKind, ValueCheck};
@@ -209,7 +209,9 @@ impl Builder<'_> {
 
     fn shape(&mut self, shape: &Shape, holds: bool) -> Formula {
         let qualified = shape.constraints.iter().filter_map(|constraint| match &constraint.check {
-            Check::Qualified { count, .. } => Some(Span { least: *count.start() as u64, most: *count.end() as u64 }),
+            Check::Qualified { count, .. } if constraint.parameter != sh::SOME_VALUE => {
+                Some(Span { least: *count.start() as u64, most: *count.end() as u64 })
+            }
             _ => None,
         });
         let count = qualified.fold(Span::ANY, Span::within);
@@ -220,7 +222,10 @@ impl Builder<'_> {
             // The two qualified counts of a shape are about the same values, and so have to be aimed at together.
             match (&constraint.check, shape.path.as_ref().and_then(step_of)) {
                 (Check::Qualified { shape: inner, siblings, .. }, Some(step))
-                    if holds && count.least > 0 && count.most < Span::UNBOUNDED =>
+                    if holds
+                        && constraint.parameter != sh::SOME_VALUE
+                        && count.least > 0
+                        && count.most < Span::UNBOUNDED =>
                 {
                     if !has_joined {
                         has_joined = true;
@@ -263,7 +268,7 @@ impl Builder<'_> {
             Check::UniqueLang | Check::Equals(_) | Check::Disjoint(_) | Check::Precedes(..) => {
                 return self.relation(path, check, holds);
             }
-            Check::Sparql(_) | Check::Dash(_) => return ANYTHING,
+            Check::Sparql(_) | Check::Dash(_) | Check::Draft(_) => return ANYTHING,
         };
         let least = *count.start() as u64;
         let most = (*count.end() < usize::MAX).then_some(*count.end() as u64);
@@ -294,13 +299,14 @@ impl Builder<'_> {
     /// Translates `sh:uniqueLang` and the property pair constraints. They are only aimed at along a single step.
     fn relation(&mut self, path: Option<&Path>, check: &Check, holds: bool) -> FormulaId {
         let (relation, other) = match check {
-            Check::Equals(other) => (Relation::Equals, *other),
-            Check::Disjoint(other) => (Relation::Disjoint, *other),
-            Check::Precedes(bound, other) => (Relation::Precedes(*bound), *other),
-            _ => {
+            Check::Equals(Path::Predicate(other)) => (Relation::Equals, *other),
+            Check::Disjoint(Path::Predicate(other)) => (Relation::Disjoint, *other),
+            Check::Precedes(bound, Path::Predicate(other)) => (Relation::Precedes(*bound), *other),
+            Check::UniqueLang => {
                 let unique = path.and_then(step_of).filter(|_| holds);
                 return unique.map_or(ANYTHING, |step| self.model.add(Formula::UniqueLang(step)));
             }
+            _ => return ANYTHING,
         };
         let Some(step) = path.and_then(step_of) else { return ANYTHING };
         // Equal values break every relation but equality and "at most", and disjoint ones break equality.
@@ -343,6 +349,10 @@ impl Builder<'_> {
                 };
                 let ways = ways.into_iter().map(|way| self.model.all(way)).collect();
                 self.model.any(ways)
+            }
+            ValueCheck::AnyOf(options) => {
+                let formulas = options.iter().map(|option| self.value(option, holds)).collect();
+                if holds { self.model.any(formulas) } else { self.model.all(formulas) }
             }
             ValueCheck::Class(index) if holds => self.instance(self.shapes.classes[*index]),
             ValueCheck::Class(index) => {

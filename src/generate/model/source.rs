@@ -4,9 +4,9 @@ use super::formula::Model;
 use super::{from_shacl, from_shex};
 use crate::fixpoint::Pair;
 use crate::input::{Result, Skipped, Warnings};
-use crate::rdf::{Graph, Names, Origins, Position, Scope};
+use crate::rdf::{Graph, Names, Origins, Path, Position, Scope};
 use crate::report::{Checker, Target};
-use crate::shacl::model::Check;
+use crate::shacl::model::{Check, Constraint};
 use crate::shacl::{self, FocusFilter, Shapes};
 use crate::shex::{self, Compiled};
 
@@ -20,7 +20,7 @@ pub(crate) enum Source<'a> {
 /// The reason on the not-checked list for a SPARQL constraint.
 pub(crate) const QUERIES_GIVE_NO_AIM: &str = "a query says what is wrong, and not what would be right";
 
-/// Takes out what data cannot be aimed at: queries, and the constraints of DASH.
+/// Takes out what data cannot be aimed at: queries, expressions, and the constraints of DASH and most of SHACL 1.2.
 pub(crate) fn drop_queries(shapes: &mut Shapes, graph: &Graph, warnings: &Warnings) {
     let list = |what: &str, why: &str, position: Position| {
         let entry = Skipped::new(what, why, "--verify tells whether the data meets it all the same");
@@ -30,10 +30,26 @@ pub(crate) fn drop_queries(shapes: &mut Shapes, graph: &Graph, warnings: &Warnin
         for target in shape.query_targets.drain(..) {
             list("a SPARQL target", "a query does not say how to make the nodes that it selects", target.position);
         }
-        for constraint in shape.constraints.extract_if(.., |it| matches!(it.check, Check::Sparql(_) | Check::Dash(_))) {
+        for target in shape.computed_targets.drain(..) {
+            list("a computed target", "it does not say how to make the nodes that it selects", target.position());
+        }
+        for stated in shape.computed_values.drain(..) {
+            list("a computed value", "data is aimed at the values in the graph alone", stated.edge.position);
+        }
+        let gives_no_aim = |constraint: &mut Constraint| match &constraint.check {
+            Check::Equals(other) | Check::Disjoint(other) | Check::Precedes(_, other) => {
+                !matches!(other, Path::Predicate(_))
+            }
+            check => matches!(check, Check::Sparql(_) | Check::Dash(_) | Check::Draft(_)),
+        };
+        for constraint in shape.constraints.extract_if(.., gives_no_aim) {
             match constraint.check {
                 Check::Sparql(_) => list("a SPARQL constraint", QUERIES_GIVE_NO_AIM, constraint.position),
-                _ => list("a DASH constraint", "data is aimed at SHACL Core alone", constraint.position),
+                Check::Dash(_) => list("a DASH constraint", "data is aimed at SHACL Core alone", constraint.position),
+                _ => {
+                    let parameter = shapes.scope.abbreviate(graph.terms.text(constraint.parameter));
+                    list(&parameter, "data is not aimed at this part of SHACL 1.2", constraint.position);
+                }
             }
         }
     }

@@ -11,7 +11,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         let command = match fault.rule.severity {
             Severity::Violation => "error",
             Severity::Warning => "warning",
-            Severity::Info => "notice",
+            Severity::Info | Severity::Debug | Severity::Trace => "notice",
         };
         let place = place(file_and_line(fault.position, names));
         writeln!(

@@ -7,7 +7,7 @@ use oxrdf::{Literal, NamedNode};
 
 use crate::rdf::write::{self, Object, path_object, sh};
 use crate::rdf::{Names, Prefixes, Syntax, TermId, vocab};
-use crate::report::{Fault, Report};
+use crate::report::{Fault, Report, Severity};
 
 pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io::Result<()> {
     let only_sh: Prefixes = [("sh", vocab::sh::NAMESPACE)].into_iter().collect();
@@ -16,7 +16,8 @@ pub(super) fn write(out: &mut dyn Write, report: &Report, syntax: Syntax) -> io:
     writer.subject(None);
     writer.property(&rdf::TYPE.into(), &sh("ValidationReport").into())?;
     // SHACL defines it by the results alone, whichever severity fails the run.
-    writer.property(&sh("conforms"), &Literal::from(report.conforms() && first.is_none()).into())?;
+    let is_clean = report.faults().all(|(fault, _)| fault.rule.severity < Severity::Info);
+    writer.property(&sh("conforms"), &Literal::from(report.conforms() && is_clean).into())?;
     for (fault, names) in report.faults() {
         writer.property(&sh("result"), &result(fault, names))?;
     }

@@ -33,7 +33,7 @@ pub(super) fn write(out: &mut dyn Write, report: &Report) -> io::Result<()> {
         let level = match fault.rule.severity {
             Severity::Violation => "error",
             Severity::Warning => "warning",
-            Severity::Info => "note",
+            Severity::Info | Severity::Debug | Severity::Trace => "note",
         };
         let mut location = physical(fault.position, names).unwrap_or_else(|| json!({}));
         location["logicalLocations"] =

@@ -33,8 +33,8 @@ impl Report {
     /// `2 violations on 1 node; 5 checks on 40 triples`.
     pub(super) fn totals(&self) -> String {
         let count = |severity: Severity| self.faults().filter(|(fault, _)| fault.rule.severity == severity).count();
-        let counts =
-            [Severity::Violation, Severity::Warning, Severity::Info].map(|severity| (count(severity), severity.name()));
+        let counts = [Severity::Violation, Severity::Warning, Severity::Info, Severity::Debug, Severity::Trace]
+            .map(|severity| (count(severity), severity.name()));
         let by_severity: Vec<String> =
             counts.into_iter().filter(|(count, _)| *count > 0).map(|(count, name)| counted(count, name)).collect();
         let nodes = self

@@ -73,7 +73,7 @@ fn color_of(severity: Severity) -> anstyle::Style {
     let color = match severity {
         Severity::Violation => AnsiColor::Red,
         Severity::Warning => AnsiColor::Yellow,
-        Severity::Info => AnsiColor::Cyan,
+        Severity::Info | Severity::Debug | Severity::Trace => AnsiColor::Cyan,
     };
     color.on_default().bold()
 }

@@ -197,7 +197,9 @@ impl Printer<'_> {
             (sh::DATATYPE | sh::CLASS, Some(iri)) if is_datatype(iri) == (edge.predicate == sh::DATATYPE) => {
                 self.plain(edge.node)
             }
-            (sh::NODE_KIND, Some(iri)) => iri.strip_prefix(sh::NAMESPACE).map(str::to_owned),
+            (sh::NODE_KIND, Some(iri)) if !matches!(edge.node, sh::TRIPLE_TERM | rdf::NIL) => {
+                iri.strip_prefix(sh::NAMESPACE).map(str::to_owned)
+            }
             _ => {
                 parameters(of_property).find(|known| *known == parameter)?;
                 let value = match self.graph.list(edge.node) {

@@ -15,6 +15,15 @@ fn classes_above(graph: &Graph, node: TermId, first_step: TermId) -> Vec<Edge> {
     Path::Sequence(vec![Path::Predicate(first_step), upwards]).follow(graph, node).into_owned()
 }
 
+/// Whether `class` is `root` or one of its subclasses.
+pub(super) fn is_under(graph: &Graph, class: TermId, root: TermId) -> bool {
+    class == root || contains(&classes_above(graph, class, rdfs::SUB_CLASS_OF), root)
+}
+
+pub(super) fn is_single_line(graph: &Graph, node: TermId, line_breaks: &[char]) -> bool {
+    !graph.terms.kind(node).is_literal() || !graph.terms.text(node).contains(line_breaks)
+}
+
 fn contains(edges: &[Edge], node: TermId) -> bool {
     edges.iter().any(|edge| edge.node == node)
 }
@@ -48,12 +57,8 @@ impl Validator<'_> {
                 }
                 _ => false,
             }),
-            DashCheck::RootClass(root) => {
-                each_value(&|value| value == *root || contains(&classes_above(graph, value, rdfs::SUB_CLASS_OF), *root))
-            }
-            DashCheck::SingleLine => {
-                each_value(&|value| !terms.kind(value).is_literal() || !terms.text(value).contains(['\n', '\r']))
-            }
+            DashCheck::RootClass(root) => each_value(&|value| is_under(graph, value, *root)),
+            DashCheck::SingleLine => each_value(&|value| is_single_line(graph, value, &['\n', '\r'])),
             DashCheck::Stem(stem) => each_value(&|value| terms.iri(value).is_some_and(|iri| iri.starts_with(stem))),
             DashCheck::SubSetOf(other) => each_value(&|value| graph.contains(focus.node, *other, value)),
             DashCheck::Symmetric => each_value(&|value| {

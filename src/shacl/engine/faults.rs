@@ -13,7 +13,7 @@ use crate::input::{Diagnostic, listed};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Position, TermId};
 use crate::report::{Checker, Fault, FaultSource, QueryValues, Rule, Severity, ShallowFault, Target};
-use crate::shacl::model::{Check, Constraint, DashCheck, Shape, SparqlCheck, ValueCheck};
+use crate::shacl::model::{Check, Constraint, DashCheck, DraftCheck, Shape, SparqlCheck, ValueCheck};
 use crate::shacl::wording::Wording;
 
 impl FaultSource for Validator<'_> {
@@ -32,7 +32,8 @@ impl Checker for Validator<'_> {
     }
 
     fn holds(&self, pair: Pair) -> bool {
-        self.solver.holds(self, pair)
+        let is_advised = || !self.shallow_faults(pair, 1).is_empty();
+        self.solver.holds(self, pair) && !(self.has_advice[pair.shape as usize] && is_advised())
     }
 
     fn faults(&self, target: Target) -> Vec<Fault> {
@@ -67,12 +68,12 @@ impl Checker for Validator<'_> {
             .help("take sh:not, sh:xone or sh:qualifiedMaxCount out of the cycle of shapes")
             .at(self.graph.origins.place(self.shapes.get(shape).position))
         });
-        contradiction.or_else(|| self.failure.get())
+        contradiction.or_else(|| self.failure.get()).or_else(|| self.absent.failure(self.names))
     }
 }
 
 impl Validator<'_> {
-    fn wording(&self) -> Wording<'_> {
+    pub(super) fn wording(&self) -> Wording<'_> {
         Wording { shapes: self.shapes, names: self.names }
     }
 
@@ -91,7 +92,13 @@ impl Validator<'_> {
             let values = self.values(shape, &focus);
             let under_shape = Focus { node: pair.node, shape, values: &values };
             for (index, constraint) in shape.constraints.iter().enumerate() {
-                self.check(constraint, under_shape, &mut Recursion::Settle, Some(&mut mismatches));
+                match constraint.check {
+                    // A value that conforms may still break an advisory constraint.
+                    Check::Each(ValueCheck::Property(inner)) if self.has_advice[inner as usize] => {
+                        mismatches.extend(values.iter().copied().map(Mismatch::Value));
+                    }
+                    _ => _ = self.check(constraint, under_shape, &mut Recursion::Settle, Some(&mut mismatches)),
+                }
                 for mismatch in mismatches.drain(..) {
                     if faults.len() == most {
                         return faults;
@@ -197,6 +204,7 @@ impl Validator<'_> {
                 fault.predicate =
                     matches!(check, Check::Closed(_) | Check::Dash(DashCheck::ClosedByTypes)).then_some(edge.predicate);
                 fault.found = match (check, mismatch) {
+                    (Check::Draft(check), _) => self.describe_draft_mismatch(check, mismatch, &mut fault, &mut causes),
                     (Check::Each(check), _) => self.found_value(check, edge.node, &mut causes),
                     (Check::Closed(allowed), _) => self.names.unexpected_predicate(edge.predicate, allowed),
                     (Check::Dash(DashCheck::ClosedByTypes), _) => name(edge.predicate),
@@ -209,7 +217,7 @@ impl Validator<'_> {
                     }
                     (_, Mismatch::Against(_, other)) => format!("{} against {}", name(edge.node), name(*other)),
                     (Check::Equals(_), Mismatch::Value(_)) => format!("{} only here", name(edge.node)),
-                    (Check::Equals(other), _) => format!("{} only under {}", name(edge.node), name(*other)),
+                    (Check::Equals(other), _) => format!("{} only under {}", name(edge.node), self.names.path(other)),
                     _ => format!("{} under both", name(edge.node)),
                 };
             }
@@ -234,6 +242,7 @@ impl Validator<'_> {
                 }
             }
             ValueCheck::Term(check) => self.names.found_for(check, node),
+            ValueCheck::AnyOf(options) if let Some(first) = options.first() => self.found_value(first, node, causes),
             ValueCheck::Xone(shapes) if !held.is_empty() => {
                 let matches = (1..).zip(shapes).filter(|(_, shape)| held.iter().any(|pair| pair.shape == **shape));
                 let matches: Vec<String> = matches
@@ -257,6 +266,8 @@ impl Validator<'_> {
 
     fn describe(&self, id: ShapeId, shape: &Shape, constraint: &Constraint) -> Rule {
         let terms = &self.graph.terms;
+        let severity = constraint.severity.unwrap_or(shape.severity);
+        let messages = if constraint.messages.is_empty() { &shape.messages } else { &constraint.messages };
         Rule {
             shape: Some(shape.node),
             shape_label: self.wording().label(id),
@@ -266,16 +277,19 @@ impl Validator<'_> {
             constraint_label: self.shapes.scope.abbreviate(terms.text(constraint.parameter)),
             source: match &constraint.check {
                 Check::Sparql(check) if !check.is_component => Some(check.source),
+                Check::Draft(check) => check.expression().map(|stated| stated.edge.node),
                 _ => None,
             },
-            severity: match shape.severity {
+            severity: match severity {
+                sh::TRACE => Severity::Trace,
+                sh::DEBUG => Severity::Debug,
                 sh::INFO => Severity::Info,
                 sh::WARNING => Severity::Warning,
                 _ => Severity::Violation,
             },
-            severity_iri: shape.severity,
+            severity_iri: severity,
             expected: self.wording().expected(&constraint.check),
-            messages: shape.messages.iter().filter_map(|message| terms.term(*message).try_into().ok()).collect(),
+            messages: messages.iter().filter_map(|message| terms.term(*message).try_into().ok()).collect(),
             position: constraint.position,
             is_summary: false,
         }
@@ -287,6 +301,9 @@ impl Validator<'_> {
             Check::Sparql(check) if check.is_component => self.graph.terms.text(check.source).to_owned(),
             Check::Sparql(_) => format!("{}SPARQLConstraintComponent", sh::NAMESPACE),
             Check::Dash(check) => check.component(),
+            Check::Draft(check) if matches!(**check, DraftCheck::ReificationRequired { .. }) => {
+                format!("{}ReifierShapeConstraintComponent", sh::NAMESPACE)
+            }
             _ => {
                 let parameter = &self.graph.terms.text(constraint.parameter)[sh::NAMESPACE.len()..];
                 format!("{}{}{}ConstraintComponent", sh::NAMESPACE, parameter[..1].to_uppercase(), &parameter[1..])

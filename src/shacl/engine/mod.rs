@@ -4,7 +4,9 @@
 //! a pair of node and shape that fails is it run again to collect every mismatch, and those are put into words as
 //! faults. The two modes must agree. References between shapes go through the solver of `fixpoint`.
 
+mod computed;
 mod dash;
+mod draft;
 pub(super) mod expressions;
 mod faults;
 mod gaps;

@@ -8,7 +8,7 @@ use super::sparql::{Queries, QuerySettings};
 use super::validator::Validator;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::{Diagnostic, Result, Skipped, counted, listed};
-use crate::rdf::vocab::rdfs;
+use crate::rdf::vocab::{rdfs, sh};
 use crate::rdf::{Classes, Dictionary, Edge, Graph, Names, Position, TermId};
 use crate::report::{Target, likely_meant};
 use crate::shacl::model::{Shapes, TargetKind};
@@ -24,7 +24,7 @@ pub(crate) struct FocusFilter {
 
 /// The nodes that the queries of targets select. They are found before validation starts, since a query may compute
 /// a term that the graph's dictionary lacks.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct QueriedNodes {
     pairs: Vec<Pair>,
     absent: Vec<(Term, ShapeId)>,
@@ -32,6 +32,7 @@ pub(crate) struct QueriedNodes {
 }
 
 /// A target whose query could not be run.
+#[derive(Clone)]
 struct FailedTarget {
     shape: ShapeId,
     position: Position,
@@ -115,12 +116,63 @@ impl Validator<'_> {
                     for target in &self.shapes.get(shape).targets {
                         self.select(*target, &mut add);
                     }
+                    self.select_computed(shape, &mut add);
                 }
             }
         }
+        targets.extend(self.targets_in_data(filter));
         targets.sort_by_key(|target| target.pair);
         targets.dedup_by_key(|target| target.pair);
         Ok(targets)
+    }
+
+    /// The `sh:shape` triples of the data. Most data has none, and one scan costs less than the index of predicates.
+    fn shape_triples(&self) -> impl Iterator<Item = (TermId, Edge)> {
+        let scan = || self.graph.triples().filter(|(_, edge)| edge.predicate == sh::SHAPE).collect();
+        self.shape_triples.get_or_init(scan).iter().copied()
+    }
+
+    /// The pairs that the data asks for with `sh:shape`.
+    fn targets_in_data(&self, filter: FocusFilter) -> impl Iterator<Item = Target> {
+        self.shape_triples().filter_map(move |(node, edge)| {
+            let shape = *self.shapes.ids.get(&edge.node)?;
+            let is_chosen =
+                filter.node.is_none_or(|only| only == node) && filter.shape.is_none_or(|only| only == edge.node);
+            let target = Target { pair: Pair { node, shape }, position: edge.position };
+            (is_chosen && !self.shapes.get(shape).is_deactivated).then_some(target)
+        })
+    }
+
+    /// Entries for the shapes that the data names with `sh:shape`: those that are unknown, and what the others omit.
+    pub fn gaps_of_targets_in_data(&self, filter: FocusFilter) -> Vec<Skipped> {
+        let origins = &self.graph.origins;
+        let mut entries = Vec::new();
+        let mut seen = HashSet::new();
+        let mut named = Vec::new();
+        for (node, edge) in self.shape_triples().filter(|_| filter.shape.is_none()) {
+            if filter.node.is_some_and(|only| only != node) || !seen.insert(edge.node) {
+                continue;
+            }
+            if let Some(shape) = self.shapes.ids.get(&edge.node) {
+                named.push(*shape);
+                continue;
+            }
+            let what = format!("the nodes whose sh:shape is {}", self.names.of(edge.node));
+            let help = "add the file that declares it as an sh:NodeShape with another -s";
+            let entry = Skipped::new(what, "there is no such shape", help);
+            entries.push(entry.at(origins.place_without_text(edge.position)));
+        }
+        if !named.is_empty() {
+            let listed = self.shapes.reachable_from(self.shapes.targeted());
+            let reached = self.shapes.reachable_from(named.into_iter());
+            for omission in &self.shapes.omissions {
+                let Some(shape) = omission.shape.map(|node| self.shapes.ids[&node]) else { continue };
+                if reached.binary_search(&shape).is_ok() && listed.binary_search(&shape).is_err() {
+                    entries.push(omission.entry.clone().at(origins.place_without_text(omission.position)));
+                }
+            }
+        }
+        entries
     }
 
     /// An entry for the nodes that would be among `targets` if the data had the class hierarchy of the shapes graph.
@@ -163,7 +215,7 @@ impl Validator<'_> {
         Some(Skipped::new(what, why, help).at(place))
     }
 
-    fn select(&self, target: TargetKind, add: &mut impl FnMut(Edge)) {
+    pub(super) fn select(&self, target: TargetKind, add: &mut impl FnMut(Edge)) {
         let nodes: &mut dyn Iterator<Item = Edge> = match target {
             TargetKind::Node(node) => &mut std::iter::once(Edge::to(node)),
             TargetKind::Class(class) => &mut self.classes.instances(class).map(Edge::to),
@@ -197,6 +249,9 @@ impl Validator<'_> {
             format!("no shape targets {}; add -l SHAPE to check it against one anyway", self.names.of(node))
         } else if classes.is_empty() && chosen.iter().any(|shape| !self.shapes.get(*shape).query_targets.is_empty()) {
             "the queries of the targets select no node".into()
+        } else if classes.is_empty() && chosen.iter().any(|shape| !self.shapes.get(*shape).computed_targets.is_empty())
+        {
+            "sh:targetWhere and the expressions in sh:targetNode select no node".into()
         } else if classes.is_empty() && predicates.is_empty() {
             "no active shape has a target; add sh:targetClass, or choose a node and a shape with -n and -l".into()
         } else if self.graph.is_empty() {

@@ -3,12 +3,14 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
+use super::computed::AbsentTerms;
+use super::draft::KeyHolders;
 use super::gaps::Gaps;
 use super::mismatch::{Focus, Mismatch, Mismatches, report_all};
 use super::sparql::{Queries, QuerySettings};
 use crate::fixpoint::{Evaluator, Pair, Recursion, ShapeId, Solver, Truth};
 use crate::input::Skipped;
-use crate::rdf::{Classes, Edge, Graph, Names, Position, TermId};
+use crate::rdf::{Classes, Edge, Graph, Kind, Names, Position, TermId};
 use crate::report::{Explainer, FirstError, Rule, ShapeStatistics};
 use crate::shacl::model::{Check, Constraint, Shape, Shapes, SparqlCheck, ValueCheck};
 use crate::shacl::wording::Wording;
@@ -28,10 +30,16 @@ pub(crate) struct Validator<'a> {
     instances: Vec<OnceLock<Vec<u64>>>,
     pub(super) failure: FirstError,
     pub(super) gaps: Gaps,
+    /// For each shape, whether it or one of its property shapes has an advisory constraint.
+    pub(super) has_advice: Vec<bool>,
+    /// The index of each `sh:uniqueValuesFor`.
+    pub(super) keys: Vec<OnceLock<KeyHolders>>,
+    pub(super) shape_triples: OnceLock<Vec<(TermId, Edge)>>,
+    pub(super) absent: AbsentTerms,
     pub(super) queries: Queries<'a>,
 }
 
-fn has_node(edges: &[Edge], node: TermId) -> bool {
+pub(super) fn has_node(edges: &[Edge], node: TermId) -> bool {
     edges.binary_search_by_key(&node, |edge| edge.node).is_ok()
 }
 
@@ -44,7 +52,8 @@ impl Evaluator for Validator<'_> {
         let itself = [Edge::to(pair.node)];
         let values = self.values(shape, &itself);
         let focus = Focus { node: pair.node, shape, values: &values };
-        Truth::all(shape.constraints.iter().map(|constraint| self.check(constraint, focus, recursion, None)))
+        let binding = shape.constraints.iter().filter(|constraint| !constraint.is_advisory);
+        Truth::all(binding.map(|constraint| self.check(constraint, focus, recursion, None)))
     }
 }
 
@@ -63,6 +72,10 @@ impl<'a> Validator<'a> {
             rules: shapes.all.iter().map(|_| OnceLock::new()).collect(),
             instances: shapes.classes.iter().map(|_| OnceLock::new()).collect(),
             failure: FirstError::default(),
+            has_advice: shapes.with_advice(),
+            keys: (0..shapes.key_count).map(|_| OnceLock::new()).collect(),
+            shape_triples: OnceLock::new(),
+            absent: AbsentTerms::default(),
             gaps: Gaps::new(shapes, &dependencies),
             queries: Queries::new(names.graph, shapes_graph, QuerySettings::default()),
         }
@@ -90,6 +103,7 @@ impl<'a> Validator<'a> {
     #[inline]
     pub(super) fn values<'v>(&'v self, shape: &Shape, focus: &'v [Edge; 1]) -> Cow<'v, [Edge]> {
         match &shape.path {
+            Some(path) if !shape.computed_values.is_empty() => self.computed_values(shape, path, focus[0].node).into(),
             Some(path) => path.follow(self.graph, focus[0].node),
             None => Cow::Borrowed(focus),
         }
@@ -124,6 +138,7 @@ impl<'a> Validator<'a> {
                 self.gaps.unless_in_doubt(truth, negated)
             }
             Check::Sparql(check) => return self.check_query(check, constraint.position, focus, mismatches),
+            Check::Draft(check) => return self.check_draft(check, focus, recursion, mismatches),
             _ => return self.check_values(constraint, focus, recursion, mismatches),
         };
         if let Some(mismatches) = mismatches.filter(|_| as_a_whole == Truth::False) {
@@ -171,19 +186,19 @@ impl<'a> Validator<'a> {
                 each.filter(|value| self.admits(check, value.node, recursion) == Truth::False).map(Mismatch::Value),
                 mismatches,
             ),
-            Check::Equals(predicate) => {
-                let others = graph.objects(focus, *predicate);
+            Check::Equals(path) => {
+                let others = &*path.follow(graph, focus);
                 let surplus = each.filter(|value| !has_node(others, value.node)).map(Mismatch::Value);
                 let missing =
                     others.iter().filter(|other| !has_node(values, other.node)).copied().map(Mismatch::Missing);
                 report_all(surplus.chain(missing), mismatches)
             }
-            Check::Disjoint(predicate) => report_all(
-                each.filter(|value| graph.contains(focus, *predicate, value.node)).map(Mismatch::Value),
-                mismatches,
-            ),
-            Check::Precedes(bound, predicate) => {
-                let others = graph.objects(focus, *predicate);
+            Check::Disjoint(path) => {
+                let others = &*path.follow(graph, focus);
+                report_all(each.filter(|value| has_node(others, value.node)).map(Mismatch::Value), mismatches)
+            }
+            Check::Precedes(bound, path) => {
+                let others = &*path.follow(graph, focus);
                 let pairs = each.flat_map(|value| others.iter().map(move |other| (value, other.node)));
                 let out_of_order =
                     pairs.filter(|(value, other)| !bound.admits(graph.terms.compare(value.node, *other)));
@@ -197,8 +212,11 @@ impl<'a> Validator<'a> {
                 )
             }
             Check::UniqueLang if values.len() > 1 => {
-                let mut tagged: Vec<_> =
-                    each.filter_map(|value| Some((graph.terms.kind(value.node).language_tag()?, value))).collect();
+                let language = |value: Edge| match graph.terms.kind(value.node) {
+                    Kind::Language { tag, direction } => Some(((&**tag, direction.map(|it| it as u8)), value)),
+                    _ => None,
+                };
+                let mut tagged: Vec<_> = each.filter_map(language).collect();
                 tagged.sort_unstable_by_key(|(tag, value)| (*tag, value.position, value.node));
                 let shared = tagged.chunk_by(|a, b| a.0 == b.0).filter(|alike| alike.len() > 1);
                 report_all(shared.map(|alike| Mismatch::Against(alike[1].1, alike[0].1.node)), mismatches)
@@ -233,9 +251,18 @@ impl<'a> Validator<'a> {
                 return self.gaps.unless_in_doubt(Truth::count_within(1..=1, shapes.iter().map(ask)), shapes);
             }
             ValueCheck::Class(index) => self.is_instance(node, *index),
+            ValueCheck::AnyOf(options) => self.admits_any(options, node),
             // A blank node has no text in SHACL.
             ValueCheck::Term(check) if check.reads_text() && self.graph.terms.kind(node).is_blank() => false,
             ValueCheck::Term(check) => self.failure.admits(check, node, self.names),
+        })
+    }
+
+    fn admits_any(&self, options: &[ValueCheck], node: TermId) -> bool {
+        options.iter().any(|option| match option {
+            ValueCheck::Class(index) => self.is_instance(node, *index),
+            ValueCheck::Term(check) => self.failure.admits(check, node, self.names),
+            _ => false,
         })
     }
 

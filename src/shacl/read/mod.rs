@@ -3,8 +3,10 @@
 //! Reading never fails as a whole. A statement that cannot be evaluated becomes a flaw of its shape, one that breaks
 //! the spec but has a plain meaning is tolerated, and a term that no run evaluates becomes an omission.
 
+mod annotations;
 mod dash;
 mod dash_definitions;
+mod draft;
 mod expressions;
 mod functions;
 mod parameters;

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 
 use crate::input::{Diagnostic, Result};
+use crate::named::Named;
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::xsd::{Datatype, Number, Value};
-use crate::rdf::{Edge, Graph, KindId, Names, Path, Position, TermId};
+use crate::rdf::{Edge, Graph, KindId, Names, NodeKind, Path, Position, TermId};
 
 /// A path with more steps than this is cyclic, or built to explode.
 const LARGEST_PATH: usize = 500;
@@ -102,6 +103,42 @@ impl<'a> Parameters<'a> {
                 Ok(vec![edge])
             }
         }
+    }
+
+    /// Whether the object is a list, where the parameter also takes an IRI.
+    pub fn is_list(&self, edge: Edge) -> bool {
+        let is_blank = self.graph.terms.kind(edge.node).is_blank();
+        edge.node == rdf::NIL || is_blank && self.graph.object(edge.node, rdf::FIRST).is_some()
+    }
+
+    /// An IRI, or a list of IRIs.
+    pub fn iris(&self, edge: Edge) -> Result<Vec<TermId>> {
+        if self.is_list(edge) {
+            self.list(edge)?.map(|member| self.iri(member)).collect()
+        } else {
+            Ok(vec![self.iri(edge)?])
+        }
+    }
+
+    pub fn node_kind(&self, edge: Edge) -> Result<NodeKind> {
+        let name = self.graph.terms.iri(edge.node).and_then(|iri| iri.strip_prefix(sh::NAMESPACE));
+        let kind = name.and_then(|name| NodeKind::from_name(name).filter(|kind| kind.name() == name));
+        let kinds = "sh:IRI, sh:BlankNode, sh:Literal, sh:TripleTerm, sh:BlankNodeOrIRI, sh:BlankNodeOrLiteral or sh:IRIOrLiteral";
+        kind.ok_or_else(|| self.needs(edge, kinds))
+    }
+
+    pub fn ignored_properties(&self, shape: TermId) -> Result<Vec<TermId>> {
+        let mut ignored = Vec::new();
+        for list in self.graph.objects(shape, sh::IGNORED_PROPERTIES) {
+            ignored.extend(self.list_or_member(*list)?.iter().map(|member| member.node));
+        }
+        Ok(ignored)
+    }
+
+    /// The path that a pair constraint compares the values with.
+    pub fn other_path(&self, edge: Edge) -> Result<Path> {
+        self.path(edge.node)
+            .map_err(|error| Diagnostic { help: error.help.clone(), ..self.needs(edge, "an IRI or a path") })
     }
 
     pub fn path(&self, node: TermId) -> Result<Path> {

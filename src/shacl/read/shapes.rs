@@ -9,11 +9,10 @@ use super::sparql::SparqlReader;
 use super::vocabulary;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Result, Skipped};
-use crate::named::Named;
 use crate::rdf::regex::Pattern;
 use crate::rdf::vocab::{owl, rdf, rdfs, sh};
 use crate::rdf::xsd::Bound;
-use crate::rdf::{Classes, Edge, Graph, Names, NodeKind, Prefixes, Scope, TermCheck, TermId, ValueSet};
+use crate::rdf::{Classes, Edge, Graph, Names, Prefixes, Scope, TermCheck, TermId, ValueSet};
 use crate::shacl::model::{
     Check, Constraint, DashCheck, Flaw, Omission, ShaclVersion, Shape, Shapes, TargetKind, ValueCheck,
 };
@@ -28,24 +27,26 @@ impl Shapes {
         prefixes.fall_back_on(&Prefixes::standard());
         let names = Names { graph, prefixes: &prefixes };
         let classes = Classes::of(graph);
-        let declared: HashSet<TermId> =
-            classes.instances(sh::NODE_SHAPE).chain(classes.instances(sh::PROPERTY_SHAPE)).collect();
-        let all_classes = classes.instances(rdfs::CLASS).chain(classes.instances(owl::CLASS));
+        let instances = |of: [TermId; 3]| of.into_iter().flat_map(|class| classes.instances(class));
+        let declared: HashSet<TermId> = instances([sh::NODE_SHAPE, sh::PROPERTY_SHAPE, sh::SHAPE_CLASS]).collect();
+        let all_classes: HashSet<TermId> = instances([rdfs::CLASS, owl::CLASS, sh::SHAPE_CLASS]).collect();
         let mut reader = Reader {
             graph,
             names,
             parameters: Parameters::new(names),
             shapes: Self { scope: Scope { base: scope.base.clone(), prefixes: prefixes.clone() }, ..Self::default() },
-            class_shapes: all_classes.filter(|class| declared.contains(class)).collect(),
+            class_shapes: all_classes.intersection(&declared).copied().collect(),
             class_indexes: HashMap::new(),
             patterns: HashMap::new(),
             sparql: SparqlReader::new(names, scope, version),
             current: None,
+            version,
         };
         let marks = [
             sh::TARGET,
             sh::TARGET_CLASS,
             sh::TARGET_NODE,
+            sh::TARGET_WHERE,
             sh::TARGET_SUBJECTS_OF,
             sh::TARGET_OBJECTS_OF,
             sh::PROPERTY,
@@ -65,6 +66,7 @@ impl Shapes {
             next += 1;
         }
         let mut shapes = reader.shapes;
+        shapes.link_draft_checks(graph, &all_classes, &declared);
         shapes.tolerated = reader.parameters.tolerated.into_inner();
         shapes.omissions.extend(reader.sparql.omissions);
         vocabulary::find_omissions(&mut shapes, names);
@@ -85,6 +87,7 @@ pub(super) struct Reader<'a> {
     pub sparql: SparqlReader<'a>,
     /// The shape that is being read.
     pub current: Option<ShapeId>,
+    pub version: ShaclVersion,
 }
 
 impl<'a> Reader<'a> {
@@ -104,20 +107,29 @@ impl<'a> Reader<'a> {
         }
         let mut has_broken_path = false;
         for edge in self.graph.outgoing(node) {
-            if let Err(cause) = self.statement(&mut shape, *edge) {
+            let before = shape.constraints.len();
+            let read = self.statement(&mut shape, *edge);
+            if let Err(cause) = self.annotate(&mut shape, before, *edge, read) {
                 shape.flaws.push(Flaw { edge: *edge, cause });
                 has_broken_path |= edge.predicate == sh::PATH;
             }
         }
         for (edge, check) in self.sparql.checks(&shape) {
+            let before = shape.constraints.len();
             match check {
                 Ok(check) => shape.constraints.push(Constraint::stated_by(edge, Check::Sparql(Box::new(check)))),
+                Err(_) if self.is_switched_off(node, edge) => {}
                 Err(error) => shape.flaws.push(error.into_flaw(edge)),
+            }
+            if let Err(cause) = self.annotate(&mut shape, before, edge, Ok(())) {
+                shape.flaws.push(Flaw { edge, cause });
             }
         }
         if shape.is_deactivated || has_broken_path {
             shape.constraints.clear();
+            shape.computed_values.clear();
         }
+        shape.mark_advisory_constraints();
         if shape.is_deactivated {
             shape.flaws.clear();
         }
@@ -127,6 +139,9 @@ impl<'a> Reader<'a> {
     /// Adds what one triple says to the shape.
     fn statement(&mut self, shape: &mut Shape, edge: Edge) -> Result<()> {
         match edge.predicate {
+            sh::TARGET_WHERE | sh::TARGET_NODE if self.is_computed_target(edge) => self.computed_target(shape, edge)?,
+            sh::VALUES | sh::DEFAULT_VALUE => self.computed_values(shape, edge),
+            sh::EXPRESSION | sh::NODE_BY_EXPRESSION => self.expression_constraint(shape, edge),
             sh::TARGET_NODE => shape.targets.push(TargetKind::Node(edge.node)),
             sh::TARGET_CLASS | sh::TARGET_SUBJECTS_OF | sh::TARGET_OBJECTS_OF => {
                 self.parameters.resource(edge).inspect_err(|_| shape.has_broken_target = true)?;
@@ -157,9 +172,6 @@ impl<'a> Reader<'a> {
             sh::NAME => shape.name = shape.name.or(Some(edge.node)),
             sh::MESSAGE => shape.messages.push(edge.node),
             sh::DEACTIVATED => shape.is_deactivated |= self.parameters.boolean(edge)?,
-            sh::EXPRESSION => {
-                return Err(Diagnostic::new("sh:expression is a constraint that shapekit does not evaluate"));
-            }
             sh::QUALIFIED_MIN_COUNT | sh::QUALIFIED_MAX_COUNT => {
                 let limit = self.parameters.count(edge)?;
                 let count = if edge.predicate == sh::QUALIFIED_MIN_COUNT { limit..=usize::MAX } else { 0..=limit };
@@ -199,10 +211,14 @@ impl<'a> Reader<'a> {
                 Check::UniqueLang
             }
             sh::HAS_VALUE => Check::HasValue(edge.node),
-            sh::EQUALS => Check::Equals(self.parameters.iri(edge)?),
-            sh::DISJOINT => Check::Disjoint(self.parameters.iri(edge)?),
-            sh::LESS_THAN => Check::Precedes(Bound::Below, self.parameters.iri(edge)?),
-            sh::LESS_THAN_OR_EQUALS => Check::Precedes(Bound::AtMost, self.parameters.iri(edge)?),
+            sh::EQUALS => Check::Equals(self.parameters.other_path(edge)?),
+            sh::DISJOINT => Check::Disjoint(self.parameters.other_path(edge)?),
+            sh::LESS_THAN => Check::Precedes(Bound::Below, self.parameters.other_path(edge)?),
+            sh::LESS_THAN_OR_EQUALS => Check::Precedes(Bound::AtMost, self.parameters.other_path(edge)?),
+            sh::SOME_VALUE => {
+                Check::Qualified { shape: self.reference(edge)?, siblings: Vec::new(), count: 1..=usize::MAX }
+            }
+            _ if let Some(check) = self.draft_check(shape, edge)? => Check::Draft(Box::new(check)),
             sh::CLOSED if self.parameters.boolean(edge)? => Check::Closed(self.allowed_predicates(shape)?),
             _ if let Some(check) = DashCheck::read(&self.parameters, edge)? => Check::Dash(check),
             _ => return Ok(self.value_check(shape, edge)?.map(Check::Each)),
@@ -211,6 +227,13 @@ impl<'a> Reader<'a> {
 
     fn value_check(&mut self, shape: TermId, edge: Edge) -> Result<Option<ValueCheck>> {
         Ok(Some(match edge.predicate {
+            sh::CLASS | sh::DATATYPE | sh::NODE_KIND if self.parameters.is_list(edge) => {
+                let mut options = Vec::new();
+                for member in self.parameters.iris(edge)? {
+                    options.extend(self.value_check(shape, Edge { node: member, ..edge })?);
+                }
+                ValueCheck::AnyOf(options)
+            }
             sh::CLASS => {
                 let class = self.parameters.resource(edge)?;
                 ValueCheck::Class(*self.class_indexes.entry(class).or_insert_with(|| {
@@ -241,13 +264,7 @@ impl<'a> Reader<'a> {
         let terms = &self.graph.terms;
         Ok(Some(match edge.predicate {
             sh::DATATYPE => TermCheck::Datatype(self.parameters.iri(edge)?),
-            sh::NODE_KIND => {
-                let name = terms.iri(edge.node).and_then(|iri| iri.strip_prefix(sh::NAMESPACE));
-                let kind = name.and_then(|name| NodeKind::from_name(name).filter(|kind| kind.name() == name));
-                let kinds =
-                    "sh:IRI, sh:BlankNode, sh:Literal, sh:BlankNodeOrIRI, sh:BlankNodeOrLiteral or sh:IRIOrLiteral";
-                TermCheck::NodeKind(kind.ok_or_else(|| self.parameters.needs(edge, kinds))?)
-            }
+            sh::NODE_KIND => TermCheck::NodeKind(self.parameters.node_kind(edge)?),
             sh::MIN_INCLUSIVE => TermCheck::Range(Bound::AtLeast, self.parameters.literal(edge)?),
             sh::MIN_EXCLUSIVE => TermCheck::Range(Bound::Above, self.parameters.literal(edge)?),
             sh::MAX_INCLUSIVE => TermCheck::Range(Bound::AtMost, self.parameters.literal(edge)?),
@@ -274,9 +291,7 @@ impl<'a> Reader<'a> {
         let mut allowed: Vec<TermId> =
             properties.filter_map(|property| self.graph.object(property.node, sh::PATH)).collect();
         allowed.retain(|path| self.graph.terms.iri(*path).is_some());
-        for ignored in self.graph.objects(shape, sh::IGNORED_PROPERTIES) {
-            allowed.extend(self.parameters.list_or_member(*ignored)?.iter().map(|member| member.node));
-        }
+        allowed.extend(self.parameters.ignored_properties(shape)?);
         allowed.sort_unstable();
         allowed.dedup();
         Ok(allowed)

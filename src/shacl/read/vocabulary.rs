@@ -9,7 +9,7 @@ use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Position, TermId, local_name};
 use crate::shacl::model::{Omission, Shapes};
 
-/// The terms of SHACL, its advanced features and its JavaScript extension, but for the constraint components.
+/// The terms of SHACL 1.0 and 1.2, its advanced features and its JavaScript extension, but for the constraint components.
 const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral ConstraintComponent Function IRI \
     IRIOrLiteral Info JSConstraint JSExecutable JSFunction JSLibrary JSRule JSTarget JSTargetType JSValidator Literal \
     NodeKind NodeShape Parameter Parameterizable PrefixDeclaration PropertyGroup PropertyShape ResultAnnotation Rule \
@@ -26,7 +26,14 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     resultAnnotation resultMessage resultPath resultSeverity returnType rule select severity shapesGraph \
     shapesGraphWellFormed sourceConstraint sourceConstraintComponent sourceShape sparql subject suggestedShapesGraph \
     target targetClass targetNode targetObjectsOf targetSubjectsOf this union uniqueLang update validator value xone \
-    zeroOrMorePath zeroOrOnePath";
+    zeroOrMorePath zeroOrOnePath \
+    ByTypes DataGraph Debug Graph IRIExpression ListParameterExpression ListParameterExpressionFunction \
+    LiteralExpression NamedParameterExpression NamedParameterExpressionFunction NodeExpression NodeExpressionFunction \
+    ProcessorConfiguration Rules RulesEntailment RulesGraph SPARQLExprExpression SelectExpression ShapeClass \
+    ShapesGraph Trace TripleTerm agentInstruction bodyExpression codeIdentifier conformanceDisallows \
+    conformsToShapesGraph formalized intent keyParameter layer maxListLength memberShape minListLength \
+    nodeByExpression reificationRequired reifierShape rootClass runOnce shape singleLine someValue sparqlExpr subsetOf \
+    targetWhere uniqueMembers uniqueValuesFor unit usedConfiguration usedDataGraph usedShapesGraph values";
 
 impl Shapes {
     /// The spec demands a failure if the shapes ask for entailments that the data does not get.
@@ -72,6 +79,7 @@ pub(super) fn find_omissions(shapes: &mut Shapes, names: Names<'_>) {
         unknown_terms(names.graph),
         foreign_terms(shapes, names),
         undescribed(shapes, names),
+        misplaced_shape_targets(shapes, names),
     ];
     shapes.omissions.extend(found.into_iter().flatten());
     shapes.omissions.sort_by_key(|omission| omission.position);
@@ -105,6 +113,14 @@ fn rules_and_scripts(names: Names<'_>) -> Vec<Omission> {
         omissions.push(Omission::unsupported(*first, entry));
     }
     omissions
+}
+
+/// Drafts of SHACL 1.0 had `sh:shape` for what became `sh:node`.
+fn misplaced_shape_targets(shapes: &Shapes, names: Names<'_>) -> Vec<Omission> {
+    let on_shapes = names.graph.triples_with(sh::SHAPE).filter(|(holder, _)| shapes.ids.contains_key(holder));
+    let why = "it makes a node of the data a target, and is no constraint";
+    let entry = Skipped::new("sh:shape on a shape", why, "did you mean sh:node?");
+    Vec::from_iter(on_shapes.map(|(_, edge)| edge.position).min().map(|first| Omission::erroneous(first, entry)))
 }
 
 fn unknown_terms(graph: &Graph) -> Vec<Omission> {

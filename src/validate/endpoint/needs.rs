@@ -5,9 +5,9 @@ use hashbrown::HashSet;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Result};
 use crate::rdf::vocab::{rdf, rdfs};
-use crate::rdf::{Origins, Path, Step};
+use crate::rdf::{Origins, Path, Position, Step};
 use crate::shacl::Shapes;
-use crate::shacl::model::{Check, DashCheck, Shape, ValueCheck};
+use crate::shacl::model::{Check, DashCheck, DraftCheck, Shape, ValueCheck};
 use crate::shex::Schema;
 use crate::shex::model::Expression;
 
@@ -49,6 +49,16 @@ impl Needs {
                 continue;
             }
             let shape = shapes.get(id);
+            let beyond_reach = |what: &str, position: Position| {
+                let error = Diagnostic::new(format!("--endpoint cannot tell which triples {what} needs"));
+                error.help("leave the shape out with --skip, or validate a dump").at(origins.place(position))
+            };
+            if let Some(stated) = shape.expressions().next() {
+                return Err(beyond_reach("a node expression", stated.edge.position));
+            }
+            if let Some(target) = shape.computed_targets.first().filter(|_| !shape.is_deactivated) {
+                return Err(beyond_reach("this target", target.position()));
+            }
             let focus = id as usize;
             let values = shape.path.as_ref().map_or(focus, |path| needs.follow(path, focus, false));
             for constraint in &shape.constraints {
@@ -56,9 +66,23 @@ impl Needs {
                     Check::Each(ValueCheck::Class(_)) => {
                         needs.0[values].steps.push((Step::along(rdf::TYPE), Some(class)))
                     }
-                    Check::Equals(other) | Check::Disjoint(other) | Check::Precedes(_, other) => {
-                        needs.0[focus].steps.push((Step::along(*other), None))
+                    Check::Each(ValueCheck::AnyOf(options)) if matches!(options[..], [ValueCheck::Class(_), ..]) => {
+                        needs.0[values].steps.push((Step::along(rdf::TYPE), Some(class)))
                     }
+                    Check::Equals(other) | Check::Disjoint(other) | Check::Precedes(_, other) => {
+                        needs.fetch(other, focus)
+                    }
+                    Check::Draft(check) => match &**check {
+                        DraftCheck::TripleTermOr(_) | DraftCheck::SingleLine => {}
+                        DraftCheck::ClosedByTypes(_) => needs.0[values].is_closed = true,
+                        DraftCheck::RootClass(_) => needs.0[values].also.push(class),
+                        DraftCheck::SubsetOf(other) => needs.fetch(other, focus),
+                        DraftCheck::MemberShape(member) => needs.add_list(values, Some(*member as usize)),
+                        DraftCheck::MinListLength(_) | DraftCheck::MaxListLength(_) | DraftCheck::UniqueMembers => {
+                            needs.add_list(values, None);
+                        }
+                        _ => return Err(beyond_reach("this constraint", constraint.position)),
+                    },
                     Check::Closed(_) => needs.0[values].is_closed = true,
                     Check::Dash(check) => needs.add_dash(check, shape, DashStates { focus, values, class }),
                     Check::Sparql(_) => {
@@ -76,6 +100,21 @@ impl Needs {
             }
         }
         Ok(needs)
+    }
+
+    /// Adds the triples along a path, of whose ends nothing is needed.
+    fn fetch(&mut self, path: &Path, from: StateId) {
+        match path {
+            Path::Predicate(predicate) => self.0[from].steps.push((Step::along(*predicate), None)),
+            _ => _ = self.follow(path, from, false),
+        }
+    }
+
+    /// Adds the cells of the lists that start at `head`.
+    fn add_list(&mut self, head: StateId, members: Option<StateId>) {
+        let cell = self.add();
+        self.0[cell].steps.extend([(Step::along(rdf::FIRST), members), (Step::along(rdf::REST), Some(cell))]);
+        self.0[head].also.push(cell);
     }
 
     fn add_dash(&mut self, check: &DashCheck, shape: &Shape, DashStates { focus, values, class }: DashStates) {
