@@ -103,7 +103,7 @@ impl NodeExpression {
     }
 
     /// Itself and every expression inside it.
-    fn parts(&self) -> Vec<&Self> {
+    pub fn parts(&self) -> Vec<&Self> {
         let mut parts = vec![self];
         let mut next = 0;
         while let Some(part) = parts.get(next).copied() {
@@ -130,7 +130,7 @@ impl NodeExpression {
     }
 }
 
-fn add_predicates(path: &Path, predicates: &mut Vec<TermId>) {
+pub(super) fn add_predicates(path: &Path, predicates: &mut Vec<TermId>) {
     match path {
         Path::Predicate(predicate) => predicates.push(*predicate),
         Path::Sequence(paths) | Path::Alternative(paths) => {

@@ -1,9 +1,10 @@
 //! Which predicates of the data the verdict of a shape depends on.
 
+use super::expression::add_predicates;
 use super::model::{Check, DashCheck, DraftCheck, Shapes, ValueCheck};
 use crate::fixpoint::ShapeId;
+use crate::rdf::TermId;
 use crate::rdf::vocab::{rdf, rdfs};
-use crate::rdf::{Path, TermId};
 
 const OF_CLASSES: [TermId; 2] = [rdf::TYPE, rdfs::SUB_CLASS_OF];
 
@@ -17,7 +18,7 @@ impl Shapes {
                 return None;
             }
             if let Some(path) = &shape.path {
-                add_path(path, &mut read);
+                add_predicates(path, &mut read);
             }
             for constraint in &shape.constraints {
                 add_check(&constraint.check, &mut read)?;
@@ -33,7 +34,7 @@ fn add_check(check: &Check, read: &mut Vec<TermId>) -> Option<()> {
     match check {
         Check::Closed(_) | Check::Sparql(_) => return None,
         Check::Each(ValueCheck::Class(_) | ValueCheck::AnyOf(_)) => read.extend(OF_CLASSES),
-        Check::Equals(path) | Check::Disjoint(path) | Check::Precedes(_, path) => add_path(path, read),
+        Check::Equals(path) | Check::Disjoint(path) | Check::Precedes(_, path) => add_predicates(path, read),
         Check::Dash(check) => match check {
             DashCheck::ClosedByTypes | DashCheck::Indexed => return None,
             DashCheck::CoExistsWith(other) | DashCheck::SubSetOf(other) => read.push(*other),
@@ -45,7 +46,7 @@ fn add_check(check: &Check, read: &mut Vec<TermId>) -> Option<()> {
         Check::Draft(check) => match &**check {
             DraftCheck::TripleTermOr(_) | DraftCheck::SingleLine => {}
             DraftCheck::RootClass(_) => read.push(rdfs::SUB_CLASS_OF),
-            DraftCheck::SubsetOf(path) => add_path(path, read),
+            DraftCheck::SubsetOf(path) => add_predicates(path, read),
             DraftCheck::MemberShape(_)
             | DraftCheck::MinListLength(_)
             | DraftCheck::MaxListLength(_)
@@ -56,18 +57,4 @@ fn add_check(check: &Check, read: &mut Vec<TermId>) -> Option<()> {
         _ => {}
     }
     Some(())
-}
-
-fn add_path(path: &Path, read: &mut Vec<TermId>) {
-    match path {
-        Path::Predicate(predicate) => read.push(*predicate),
-        Path::Inverse(path) | Path::ZeroOrMore(path) | Path::OneOrMore(path) | Path::ZeroOrOne(path) => {
-            add_path(path, read);
-        }
-        Path::Sequence(paths) | Path::Alternative(paths) => {
-            for path in paths {
-                add_path(path, read);
-            }
-        }
-    }
 }

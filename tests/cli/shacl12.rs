@@ -33,6 +33,10 @@ fn each_new_constraint_tells_good_from_bad() {
         ("sh:reificationRequired true", ":good :p 1 {| :by :a |} . :bad :p 1 ."),
         ("sh:reifierShape [ sh:class :A ]", ":good :p 1 {| a :A |}, 2 . :bad :p 1 {| a :B |} ."),
         ("sh:expression [ sh:path :ok ]", ":good :p [ :ok true ] . :bad :p [ :ok false ] ."),
+        (
+            "sh:expression [ <http://www.w3.org/ns/sparql#less-than> ( [ <http://www.w3.org/ns/shacl-node-expr#var> 'value' ] [ sh:path :most ] ) ]",
+            ":good :p 1 ; :most 2 . :bad :p 3 ; :most 2 .",
+        ),
         ("sh:values [ sh:path :q ] ; sh:maxCount 1", ":good :p 1 ; :q 1 . :bad :p 1 ; :q 2 ."),
     ] {
         assert_eq!(failing(constraint, data, ""), [":bad"], "{constraint}");
@@ -136,7 +140,7 @@ fn other_commands_carry_a_new_term_or_list_it() {
     sandbox.run("shacl -s shapes.ttl --check").exits(0);
     sandbox.run("shacl -s shapes.ttl").prints("a list of at most 3 members");
     sandbox.run("shacl -s shapes.ttl -r shexc").prints("xsd:date OR xsd:integer").says("sh:maxListLength");
-    sandbox.run("shacl -s shapes.ttl -r mermaid").prints("xsd:date | xsd:integer");
+    sandbox.run("shacl -s shapes.ttl -r mermaid").prints("xsd:date #124; xsd:integer");
     sandbox.run("generate -s shapes.ttl -n 5 --seed 1").exits(0).says("sh:maxListLength");
     let contradictory = Sandbox::with(":S sh:targetNode :a ; sh:minListLength 2 ; sh:maxListLength 1 .", "");
     contradictory.run("shacl -s shapes.ttl --check").exits(1);

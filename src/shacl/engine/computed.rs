@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use hashbrown::HashSet;
 use oxrdf::Term;
 
-use super::expressions::Node;
+use super::expressions::{Node, Variables};
 use super::validator::Validator;
 use crate::fixpoint::{Pair, ShapeId};
 use crate::input::Diagnostic;
@@ -48,7 +48,18 @@ impl Validator<'_> {
 
     /// The output of an expression of `shape`. One that fails is noted, and has none.
     pub(super) fn output(&self, stated: &StatedExpression, shape: &Shape, focus: TermId) -> Option<Vec<Node>> {
-        let output = self.evaluate_expression(&stated.expression, focus);
+        self.output_for_value(stated, shape, focus, focus)
+    }
+
+    /// Like `output`, with a node for the variable `value`.
+    pub(super) fn output_for_value(
+        &self,
+        stated: &StatedExpression,
+        shape: &Shape,
+        focus: TermId,
+        value: TermId,
+    ) -> Option<Vec<Node>> {
+        let output = self.nodes_of(&stated.expression, Variables { focus: &Node::Stored(focus), value });
         output
             .map_err(|error| self.gaps.note_failure(self.shapes.ids[&shape.node], stated.edge.position, focus, error))
             .ok()

@@ -11,6 +11,7 @@ use crate::input::{Diagnostic, counted, listed};
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Edge, Kind, TermId};
 use crate::report::Fault;
+use crate::shacl::expression::NodeExpression;
 use crate::shacl::model::{DraftCheck, Shape, StatedExpression};
 use crate::shacl::reifiers::reifiers;
 
@@ -95,7 +96,12 @@ impl Validator<'_> {
             DraftCheck::Expression(stated) => {
                 let is_true =
                     |output: Vec<Node>| !output.is_empty() && output.iter().all(|node| self.is_true_node(node));
-                each_value(&|value| self.output(stated, focus.shape, value).is_none_or(is_true), mismatches)
+                // SHACL-AF makes the value the focus node. SHACL 1.2 keeps the focus node, and has a variable for the value.
+                let names_value = stated.expression.parts().iter().any(|part| matches!(part, NodeExpression::Value));
+                let output = |value| {
+                    self.output_for_value(stated, focus.shape, if names_value { focus.node } else { value }, value)
+                };
+                each_value(&|value| output(value).is_none_or(is_true), mismatches)
             }
             DraftCheck::NodeByExpression { stated, candidates } => {
                 let pairs = each.flat_map(|value| {

@@ -27,9 +27,9 @@ thread_local! {
 
 /// The variables that an expression sees.
 #[derive(Clone, Copy)]
-struct Variables<'n> {
-    focus: &'n Node,
-    value: TermId,
+pub(super) struct Variables<'n> {
+    pub focus: &'n Node,
+    pub value: TermId,
 }
 
 impl Validator<'_> {
@@ -38,7 +38,7 @@ impl Validator<'_> {
         self.nodes_of(expression, Variables { focus: &Node::Stored(focus), value: focus })
     }
 
-    fn nodes_of(&self, expression: &NodeExpression, variables: Variables<'_>) -> Result<Vec<Node>> {
+    pub(super) fn nodes_of(&self, expression: &NodeExpression, variables: Variables<'_>) -> Result<Vec<Node>> {
         let mut nodes = Vec::new();
         self.add_nodes(expression, variables, &mut nodes)?;
         Ok(nodes)

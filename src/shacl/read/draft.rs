@@ -2,6 +2,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::expressions::SHNEX;
 use super::shapes::Reader;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Result, Skipped};
@@ -11,9 +12,6 @@ use crate::shacl::expression::NodeExpression;
 use crate::shacl::model::{
     Check, ComputedTarget, Constraint, DraftCheck, Flaw, Omission, ShaclVersion, Shape, Shapes, StatedExpression,
 };
-
-/// How the namespaces of SHACL, of its node expressions and of SPARQL's functions start.
-const EXPRESSION_NAMESPACES: [&str; 2] = ["http://www.w3.org/ns/shacl", "http://www.w3.org/ns/sparql#"];
 
 impl Reader<'_> {
     /// The constraint that a triple of a shape states, if SHACL 1.0 has no check for it.
@@ -113,8 +111,15 @@ impl Reader<'_> {
     pub(super) fn is_computed_target(&self, edge: Edge) -> bool {
         let graph = self.graph;
         let is_operator = |predicate: TermId| {
-            EXPRESSION_NAMESPACES.iter().any(|namespace| graph.terms.text(predicate).starts_with(namespace))
-                || [sh::PARAMETER, sh::SELECT].iter().any(|mark| graph.object(predicate, *mark).is_some())
+            let iri = graph.terms.text(predicate);
+            iri.starts_with(sh::NAMESPACE) && predicate != sh::SHAPE
+                || iri.starts_with(SHNEX)
+                || self.sparql.is_function(iri)
+                || graph.object(predicate, sh::PARAMETER).is_some()
+                || graph
+                    .subjects(sh::PATH, predicate)
+                    .iter()
+                    .any(|it| !graph.subjects(sh::PARAMETER, it.node).is_empty())
                 || predicate == rdf::FIRST && self.version == ShaclVersion::V1_2
         };
         edge.predicate == sh::TARGET_WHERE
