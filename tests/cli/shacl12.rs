@@ -142,6 +142,9 @@ fn other_commands_carry_a_new_term_or_list_it() {
     sandbox.run("shacl -s shapes.ttl -r shexc").prints("xsd:date OR xsd:integer").says("sh:maxListLength");
     sandbox.run("shacl -s shapes.ttl -r mermaid").prints("xsd:date #124; xsd:integer");
     sandbox.run("generate -s shapes.ttl -n 5 --seed 1").exits(0).says("sh:maxListLength");
+    Sandbox::with(":C a sh:ShapeClass ; sh:minLength 1 .", "")
+        .run("shacl -s shapes.ttl -r shaclc")
+        .prints("shapeClass :C");
     let contradictory = Sandbox::with(":S sh:targetNode :a ; sh:minListLength 2 ; sh:maxListLength 1 .", "");
     contradictory.run("shacl -s shapes.ttl --check").exits(1);
 }

@@ -63,7 +63,8 @@ impl Printer<'_> {
     /// Writes a `shape` or `shapeClass` declaration.
     fn node_shape(&mut self, text: &mut String, node: TermId) {
         let graph = self.graph;
-        let is_class = [rdfs::CLASS, owl::CLASS].iter().any(|class| graph.contains(node, rdf::TYPE, *class));
+        let is_class =
+            [rdfs::CLASS, owl::CLASS, sh::SHAPE_CLASS].iter().any(|class| graph.contains(node, rdf::TYPE, *class));
         let (classes, others): (Vec<Edge>, _) = graph
             .objects(node, sh::TARGET_CLASS)
             .iter()
@@ -90,7 +91,8 @@ impl Printer<'_> {
     fn edges(&mut self, node: TermId) -> Vec<Edge> {
         self.visited.insert(node);
         let is_implied = |edge: &Edge| {
-            edge.predicate == rdf::TYPE && matches!(edge.node, sh::NODE_SHAPE | sh::PROPERTY_SHAPE | rdfs::CLASS)
+            edge.predicate == rdf::TYPE
+                && matches!(edge.node, sh::NODE_SHAPE | sh::PROPERTY_SHAPE | sh::SHAPE_CLASS | rdfs::CLASS)
         };
         let mut edges: Vec<Edge> = self.graph.outgoing(node).iter().copied().filter(|edge| !is_implied(edge)).collect();
         edges.sort_by_key(|edge| edge.position);
