@@ -1,5 +1,6 @@
 //! Tarjan's search for cycles among pairs, and the fixpoint within each.
 
+use std::cell::Cell;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
@@ -12,6 +13,11 @@ use super::verdicts::Verdicts;
 
 /// A search with more open visits than this waits for any other large one to end.
 const LARGE_SEARCH: usize = 4096;
+
+thread_local! {
+    /// A node expression can start a search inside another, which must not wait for its own thread.
+    static IS_IN_LARGE_SEARCH: Cell<bool> = const { Cell::new(false) };
+}
 
 /// What the searches of all threads have in common.
 pub(super) struct SharedState {
@@ -74,9 +80,12 @@ pub(super) fn settle(shared: &SharedState, evaluator: &impl Evaluator, root: Pai
                 None => {}
             },
         }
-        if large_search_guard.is_none() && search.visits.len() > LARGE_SEARCH {
+        if search.visits.len() > LARGE_SEARCH && !IS_IN_LARGE_SEARCH.replace(true) {
             large_search_guard = Some(shared.large_search.lock());
         }
+    }
+    if large_search_guard.is_some() {
+        IS_IN_LARGE_SEARCH.set(false);
     }
 }
 

@@ -3,6 +3,7 @@
 mod conventions;
 mod convert;
 mod dctap;
+mod expressions;
 mod generate;
 mod inputs;
 mod json_ld;
