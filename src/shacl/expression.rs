@@ -57,7 +57,7 @@ pub(crate) enum NodeExpression {
     InstancesOf(Box<Self>),
     /// Every subject and object of the graph.
     AllNodes,
-    /// A SELECT or an ASK, whose first pre-bound variable is `$this`.
+    /// A SELECT or an ASK, whose pre-bound variables start with `$this` and perhaps `$value`.
     Query(Box<Query>),
     /// A query that makes one call, and is run for each combination of the arguments' nodes.
     Call {

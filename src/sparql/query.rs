@@ -56,6 +56,10 @@ impl Query {
         self.functions.called_by(self)
     }
 
+    pub fn pre_binds(&self, variable: &str) -> bool {
+        self.pre_bound.iter().any(|name| name == variable)
+    }
+
     pub fn algebra(&self) -> &spargebra::Query {
         &self.algebra
     }
@@ -100,7 +104,7 @@ impl Query {
 
     /// Whether it has a GRAPH clause that may be about the data, whose graph names then have to be kept.
     pub fn reads_named_graphs(&self) -> bool {
-        let has_shapes_graph = self.pre_bound.iter().any(|name| name == "shapesGraph");
+        let has_shapes_graph = self.pre_binds("shapesGraph");
         let mut reads = self.called_queries().into_iter().any(Self::reads_named_graphs);
         visit_parts(Part::Pattern(self.pattern()), &mut |part| {
             if let Part::Pattern(GraphPattern::Graph { name, .. }) = part {

@@ -100,6 +100,7 @@ fn expressions_of_the_advanced_features() {
         ("[ sh:count [ sh:distinct [ sh:path :price ; sh:nodes [ sh:path :item ] ] ] ]", "2"),
         ("( [ sh:min ( 10 9 ) ] [ sh:max ( 10 9 ) ] [ sh:sum ( 1 'a' ) ] )", "9 10"),
         ("[ sh:filterShape [ sh:class :Tool ] ; sh:nodes ( :z :y :x ) ]", ":y :x"),
+        ("[ sh:filterShape [ sh:minInclusive 150 ] ; sh:nodes [ :twice ( ( 70 80 ) ) ] ]", "160"),
         ("[ sh:intersection ( ( 1 2 2 3 ) ( 3 2 ) ) ]", "2 3"),
         ("[ sh:minus :y ; sh:nodes ( :x :y :z ) ]", ":x :z"),
         ("[ sh:orderBy [ sh:path :price ] ; sh:desc true ; sh:nodes ( :a :z :x :y ) ]", ":y :z :x :a"),
@@ -127,6 +128,28 @@ fn expressions_of_shacl_1_2() {
         ("[ :both ( [ :both ( 1 ) ] ) ]", "1 1 1 1"),
         ("[ :average ( 1 2 6 ) ]", "3"),
     ]);
+}
+
+#[test]
+fn an_expression_constraint_gives_its_query_the_value_node() {
+    for query in [
+        "sh:sparqlExpr '?value != :y'",
+        "sh:ask 'ASK { $value :price 5 }'",
+        "sh:ask 'ASK { $this :price ?value FILTER(?value = 5) }'",
+    ] {
+        let sandbox =
+            Sandbox::with(&format!(":S sh:targetNode :a ; sh:path :item ; sh:expression [ {query} ] ."), DATA);
+        assert_eq!(sandbox.validate("-r json").exits(1).results("value"), [":y"], "{query}");
+    }
+}
+
+#[test]
+fn a_term_of_expressions_is_unknown_only_on_a_shape() {
+    let with = |statement: &str| {
+        Sandbox::with(&format!(":S sh:targetNode :a ; sh:property [ sh:path :item ; {statement} ] ."), DATA)
+    };
+    assert_eq!(with("sh:expression [ sh:exists [ sh:min 1 ] ]").validate("--strict").exits(0).stderr, "");
+    with("sh:min 1").validate("").says("it is not a SHACL term");
 }
 
 #[test]

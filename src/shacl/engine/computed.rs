@@ -19,7 +19,7 @@ use crate::shacl::model::{ComputedTarget, Shape, StatedExpression};
 pub(super) struct AbsentTerms(Mutex<HashSet<Term>>);
 
 impl AbsentTerms {
-    fn note(&self, term: Term) {
+    pub fn note(&self, term: Term) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(term);
     }
 

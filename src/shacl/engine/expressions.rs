@@ -79,14 +79,14 @@ impl Validator<'_> {
                 }
             }
             E::Filter { nodes, shape } => {
-                for node in nodes_of(nodes)? {
+                for node in self.to_be_filtered(nodes_of(nodes)?) {
                     if self.passes_filter(&node, *shape)? {
                         output.push(node);
                     }
                 }
             }
             E::MatchAll { nodes, shape } => {
-                let nodes = nodes_of(nodes)?;
+                let nodes = self.to_be_filtered(nodes_of(nodes)?);
                 let mut verdicts = nodes.iter().map(|node| self.passes_filter(node, *shape));
                 output.push(boolean(verdicts.find(|verdict| *verdict != Ok(true)).unwrap_or(Ok(true))?));
             }
@@ -120,6 +120,9 @@ impl Validator<'_> {
                 let is_used = |node: &TermId| !graph.outgoing(*node).is_empty() || !graph.incoming(*node).is_empty();
                 output.extend(graph.terms.ids().filter(is_used).map(Node::Stored));
             }
+            E::Query(query) if query.pre_binds("value") => {
+                evaluator.add_nodes(query, &[Some(variables.focus), Some(&Node::Stored(variables.value))], output)?;
+            }
             E::Query(query) => evaluator.add_nodes(query, &[Some(variables.focus)], output)?,
             E::Call { query, arguments } => {
                 self.add_results(query, &arguments.iter().map(nodes_of).collect::<Result<Vec<_>>>()?, output)?;
@@ -148,6 +151,16 @@ impl Validator<'_> {
             Node::Stored(id) => matches!(self.graph.terms.value(*id), Some(Value::Boolean(true))),
             Node::Absent(term) => *term == Literal::from(true).into(),
         }
+    }
+
+    /// Asks for the nodes that the dictionary lacks to be added to it, so that a validation's next pass can check them.
+    fn to_be_filtered(&self, nodes: Vec<Node>) -> Vec<Node> {
+        for node in &nodes {
+            if let Node::Absent(term) = node {
+                self.absent.note(term.clone());
+            }
+        }
+        nodes
     }
 
     fn passes_filter(&self, node: &Node, shape: ShapeId) -> Result<bool> {

@@ -27,7 +27,9 @@ impl Reader<'_> {
     /// The expression that is the object of `edge`.
     pub(super) fn node_expression(&mut self, edge: Edge) -> Read {
         let graph = self.graph;
-        ExpressionReader { reader: self, graph, open: Vec::new(), calls: Vec::new(), parts: 0 }.expression(edge)
+        let has_value = edge.predicate == sh::EXPRESSION;
+        ExpressionReader { reader: self, graph, has_value, open: Vec::new(), calls: Vec::new(), parts: 0 }
+            .expression(edge)
     }
 }
 
@@ -35,6 +37,8 @@ impl Reader<'_> {
 struct ExpressionReader<'r, 'a> {
     reader: &'r mut Reader<'a>,
     graph: &'a Graph,
+    /// Whether it is evaluated for a value node.
+    has_value: bool,
     /// The expressions around the current one, each with the number of calls that it stands in.
     open: Vec<(TermId, usize)>,
     /// The arguments of each call whose function's body is being read in its place.
@@ -124,9 +128,10 @@ impl ExpressionReader<'_, '_> {
         use NodeExpression as E;
         Ok(match name {
             "path" | "pathValues" => flat_map(self.input(node)?, E::Path(self.reader.parameters.path(key.node)?)),
-            "select" | "ask" | "sparqlExpr" => {
-                flat_map(self.input(node)?, E::Query(Box::new(self.reader.sparql.expression_query(node, key)?)))
-            }
+            "select" | "ask" | "sparqlExpr" => flat_map(
+                self.input(node)?,
+                E::Query(Box::new(self.reader.sparql.expression_query(node, key, self.has_value)?)),
+            ),
             "flatMap" => flat_map(self.input(node)?, self.expression(key)?),
             "union" | "concat" => E::Concat(self.members(key)?),
             "intersection" => E::Intersection(self.members(key)?),

@@ -231,9 +231,15 @@ impl<'a> SparqlReader<'a> {
         Ok(query.with_functions(&self.functions))
     }
 
-    /// The query of a node expression.
-    pub fn expression_query(&self, holder: TermId, statement: Edge) -> Result<Query, QueryError> {
-        Ok(self.unlinked_query(holder, statement, vec!["this".to_owned()])?.with_functions(&self.functions))
+    /// The query of a node expression. `has_value` tells whether it stands in an `sh:expression`.
+    pub fn expression_query(&self, holder: TermId, statement: Edge, has_value: bool) -> Result<Query, QueryError> {
+        let mut variables = vec!["this".to_owned()];
+        // SHACL-AF binds no value node, and the patterns written for it use ?value like any other variable.
+        let has_pattern = [sh::SELECT, sh::ASK].contains(&statement.predicate);
+        if has_value && (!has_pattern || self.names.graph.terms.text(statement.node).contains("$value")) {
+            variables.push("value".to_owned());
+        }
+        Ok(self.unlinked_query(holder, statement, variables)?.with_functions(&self.functions))
     }
 
     /// The `sh:select`, `sh:ask` or `sh:sparqlExpr` of a function or an expression. It knows no declared functions.

@@ -35,6 +35,10 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
     nodeByExpression reificationRequired reifierShape rootClass runOnce shape singleLine someValue sparqlExpr subsetOf \
     targetWhere uniqueMembers uniqueValuesFor unit usedConfiguration usedDataGraph usedShapesGraph values";
 
+/// The terms that later drafts of SHACL-AF add for node expressions. On a shape, they have no effect.
+const EXPRESSION_TERMS: &str =
+    "count desc distinct else exists groupConcat if limit max min minus offset orderBy separator sum then";
+
 impl Shapes {
     /// The spec demands a failure if the shapes ask for entailments that the data does not get.
     pub fn require_entailments(&self, graph: &Graph, has_rdfs: bool) -> Result<()> {
@@ -76,7 +80,7 @@ fn is_among(words: &str, word: &str) -> bool {
 pub(super) fn find_omissions(shapes: &mut Shapes, names: Names<'_>) {
     let found = [
         rules_and_scripts(names),
-        unknown_terms(names.graph),
+        unknown_terms(shapes, names.graph),
         foreign_terms(shapes, names),
         undescribed(shapes, names),
         misplaced_shape_targets(shapes, names),
@@ -123,10 +127,10 @@ fn misplaced_shape_targets(shapes: &Shapes, names: Names<'_>) -> Vec<Omission> {
     Vec::from_iter(on_shapes.map(|(_, edge)| edge.position).min().map(|first| Omission::erroneous(first, entry)))
 }
 
-fn unknown_terms(graph: &Graph) -> Vec<Omission> {
+fn unknown_terms(shapes: &Shapes, graph: &Graph) -> Vec<Omission> {
     let mut omissions = Vec::new();
     let mut is_wrong_namespace_listed = false;
-    for (term, position) in suspects(graph) {
+    for (term, position) in suspects(shapes, graph) {
         let iri = graph.terms.text(term);
         let entry = match iri.strip_prefix(sh::NAMESPACE) {
             Some(local) => {
@@ -149,7 +153,7 @@ fn unknown_terms(graph: &Graph) -> Vec<Omission> {
 }
 
 /// The predicates and objects that look like SHACL's and are not, each where it is first used.
-fn suspects(graph: &Graph) -> Vec<(TermId, Position)> {
+fn suspects(shapes: &Shapes, graph: &Graph) -> Vec<(TermId, Position)> {
     let is_suspect = |iri: &str| match iri.strip_prefix(sh::NAMESPACE) {
         Some(local) => !(local.is_empty() || local.contains("ConstraintComponent") || is_among(KNOWN, local)),
         None => ["https://www.w3.org/ns/shacl", "http://w3.org/ns/shacl", "http://www.w3.org/ns/shacl/"]
@@ -160,7 +164,14 @@ fn suspects(graph: &Graph) -> Vec<(TermId, Position)> {
         // A copy of SHACL names parts of its own definitions, and those are not misspelt.
         let is_use = |edge: &&Edge| edge.predicate != sh::PATH && !is_native(graph, edge.node);
         let as_object = graph.incoming(term).iter().filter(is_use).map(|edge| edge.position);
-        graph.triples_with(term).map(|(_, edge)| edge.position).chain(as_object).min()
+        let is_of_expression = |holder: &TermId| {
+            is_among(EXPRESSION_TERMS, local_name(graph.terms.text(term)))
+                && graph.terms.text(term).starts_with(sh::NAMESPACE)
+                && graph.terms.kind(*holder).is_blank()
+                && !shapes.ids.contains_key(holder)
+        };
+        let as_predicate = graph.triples_with(term).filter(|(holder, _)| !is_of_expression(holder));
+        as_predicate.map(|(_, edge)| edge.position).chain(as_object).min()
     };
     let suspects = graph.terms.ids().filter(|term| graph.terms.iri(*term).is_some_and(is_suspect));
     suspects.filter_map(|term| Some((term, first_use(term)?))).collect()
