@@ -149,7 +149,7 @@ fn a_term_of_expressions_is_unknown_only_on_a_shape() {
         Sandbox::with(&format!(":S sh:targetNode :a ; sh:property [ sh:path :item ; {statement} ] ."), DATA)
     };
     assert_eq!(with("sh:expression [ sh:exists [ sh:min 1 ] ]").validate("--strict").exits(0).stderr, "");
-    with("sh:min 1").validate("").says("it is not a SHACL term");
+    with("sh:min 1").validate("").prints("it is not a SHACL term");
 }
 
 #[test]
@@ -163,10 +163,11 @@ fn a_broken_expression_is_an_error() {
         ("[ :missing ( 1 ) ]", "", "a node with :missing is not a known node expression"),
         ("[ sh:count 1 ; sh:sum 1 ]", "", "several meanings"),
         ("[ sparql:strlen ( 1 2 ) ]", "", "STRLEN takes 1 argument"),
+        ("[ :again 1 ]", ":again sh:bodyExpression [ :again [ shnex:arg 0 ] ] .", "nests more than 64 deep"),
         ("[ :broken () ]", "", "the function :broken is broken"),
         ("[ sh:filterShape :S ]", "", "leads back to it"),
     ] {
-        evaluating(expression, more).validate("").exits(2).says(cause);
+        evaluating(expression, more).validate("--shacl-version 1.2").exits(2).says(cause);
     }
 }
 

@@ -39,10 +39,10 @@ struct ExpressionReader<'r, 'a> {
     graph: &'a Graph,
     /// Whether it is evaluated for a value node.
     has_value: bool,
-    /// The expressions around the current one, each with the number of calls that it stands in.
-    open: Vec<(TermId, usize)>,
-    /// The arguments of each call whose function's body is being read in its place.
-    calls: Vec<Arguments>,
+    /// The expressions around the current one, each with the number of the call whose body it belongs to.
+    open: Vec<(TermId, Option<usize>)>,
+    /// The number and the arguments of each call whose function's body is being read in its place.
+    calls: Vec<(usize, Arguments)>,
     parts: usize,
 }
 
@@ -77,7 +77,7 @@ impl ExpressionReader<'_, '_> {
             return Ok(if is_this { NodeExpression::Focus } else { NodeExpression::Constant(edge.node) });
         }
         self.parts += 1;
-        let place = (edge.node, self.calls.len());
+        let place = (edge.node, self.calls.last().map(|(number, _)| *number));
         let excess = if self.open.contains(&place) {
             "contains itself".to_owned()
         } else if self.open.len() == DEEPEST_NESTING {
@@ -218,7 +218,7 @@ impl ExpressionReader<'_, '_> {
     }
 
     fn inline(&mut self, body: Edge, arguments: Arguments) -> Read {
-        self.calls.push(arguments);
+        self.calls.push((self.parts, arguments));
         let expression = self.expression(body);
         self.calls.pop();
         expression
@@ -229,7 +229,7 @@ impl ExpressionReader<'_, '_> {
         let call =
             self.calls.pop().ok_or_else(|| Diagnostic::new("shnex:arg stands outside the body of a function"))?;
         let text = self.graph.terms.text(key.node);
-        let argument = match &call {
+        let argument = match &call.1 {
             Arguments::Listed(members) => argument_number(text).or(text.parse().ok()).and_then(|it| members.get(it)),
             Arguments::Named(node) => self.graph.objects(*node, key.node).first(),
         };
