@@ -13,7 +13,7 @@ pub(crate) enum NodeExpression {
     Constant(TermId),
     /// The nodes that the path leads to from the focus node.
     Path(Path),
-    /// The node that the whole expression is evaluated for, which `FlatMap` does not change.
+    /// The value node of an `sh:expression`, and elsewhere the focus node that the whole expression starts from.
     Value,
     /// The nodes of each, one list after another.
     Concat(Vec<Self>),
@@ -102,8 +102,16 @@ impl NodeExpression {
         Some(predicates)
     }
 
+    /// Whether it uses SHACL 1.2's variable for the value node.
+    pub fn names_value(&self) -> bool {
+        self.parts().into_iter().any(|part| match part {
+            Self::Query(query) => query.pre_binds("value"),
+            _ => matches!(part, Self::Value),
+        })
+    }
+
     /// Itself and every expression inside it.
-    pub fn parts(&self) -> Vec<&Self> {
+    fn parts(&self) -> Vec<&Self> {
         let mut parts = vec![self];
         let mut next = 0;
         while let Some(part) = parts.get(next).copied() {

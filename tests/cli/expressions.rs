@@ -134,7 +134,7 @@ fn expressions_of_shacl_1_2() {
 fn an_expression_constraint_gives_its_query_the_value_node() {
     for query in [
         "sh:sparqlExpr '?value != :y'",
-        "sh:ask 'ASK { $value :price 5 }'",
+        "sh:ask 'ASK { $this :item $value . $value :price 5 }'",
         "sh:ask 'ASK { $this :price ?value FILTER(?value = 5) }'",
     ] {
         let sandbox =

@@ -11,7 +11,6 @@ use crate::input::{Diagnostic, counted, listed};
 use crate::rdf::vocab::rdf;
 use crate::rdf::{Edge, Kind, TermId};
 use crate::report::Fault;
-use crate::shacl::expression::NodeExpression;
 use crate::shacl::model::{DraftCheck, Shape, StatedExpression};
 use crate::shacl::reifiers::reifiers;
 
@@ -97,7 +96,7 @@ impl Validator<'_> {
                 let is_true =
                     |output: Vec<Node>| !output.is_empty() && output.iter().all(|node| self.is_true_node(node));
                 // SHACL-AF makes the value the focus node. SHACL 1.2 keeps the focus node, and has a variable for the value.
-                let names_value = stated.expression.parts().iter().any(|part| matches!(part, NodeExpression::Value));
+                let names_value = stated.expression.names_value();
                 let output = |value| {
                     self.output_for_value(stated, focus.shape, if names_value { focus.node } else { value }, value)
                 };

@@ -236,7 +236,10 @@ impl<'a> SparqlReader<'a> {
         let mut variables = vec!["this".to_owned()];
         // SHACL-AF binds no value node, and the patterns written for it use ?value like any other variable.
         let has_pattern = [sh::SELECT, sh::ASK].contains(&statement.predicate);
-        if has_value && (!has_pattern || self.names.graph.terms.text(statement.node).contains("$value")) {
+        let text = self.names.graph.terms.text(statement.node);
+        let is_whole = |rest: &str| !rest.starts_with(|c: char| c.is_alphanumeric() || c == '_');
+        let mentions = |variable: &str| text.split(variable).skip(1).any(is_whole);
+        if has_value && (mentions("$value") || !has_pattern && mentions("?value")) {
             variables.push("value".to_owned());
         }
         Ok(self.unlinked_query(holder, statement, variables)?.with_functions(&self.functions))
