@@ -19,6 +19,7 @@ crate::named::named_enum! {
     Inference {
         None = "none",
         Rdfs = "rdfs",
+        Rules = "rules",
     }
 }
 
@@ -30,6 +31,7 @@ pub(crate) struct Config {
     pub dctap: crate::dctap::Options,
     pub shacl: SchemaConfig<ShaclFormat>,
     pub shex: SchemaConfig<ShexFormat>,
+    pub infer: InferConfig,
     pub query: QueryConfig,
     pub pseudo: crate::pseudo::Options,
     pub generate: crate::generate::Options,
@@ -61,7 +63,9 @@ pub(crate) struct ValidateConfig {
     pub query_timeout: Option<u32>,
     #[serde(deserialize_with = "one_or_many")]
     pub ontology: Vec<String>,
-    pub infer: Option<Inference>,
+    #[serde(deserialize_with = "regimes")]
+    pub infer: Vec<Inference>,
+    pub rule_limit: Option<u64>,
     pub shacl_version: Option<crate::shacl::ShaclVersion>,
     pub each: bool,
     pub baseline: Option<String>,
@@ -73,6 +77,40 @@ pub(crate) struct ValidateConfig {
     pub batch_size: Option<std::num::NonZeroUsize>,
     pub timeout: Option<std::num::NonZeroU32>,
     pub retries: Option<u32>,
+    pub allow_network: bool,
+    pub resolve: BTreeMap<String, PathBuf>,
+}
+
+/// One regime, several with commas between them, or a list.
+fn regimes<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<Inference>, D::Error> {
+    #[derive(Deserialize)]
+    struct Names(#[serde(deserialize_with = "one_or_many")] Vec<String>);
+    let written = Option::<Names>::deserialize(deserializer)?.map_or(Vec::new(), |names| names.0);
+    let names = written.iter().flat_map(|names| names.split(','));
+    names.map(|name| Inference::deserialize(serde::de::value::StrDeserializer::new(name.trim()))).collect()
+}
+
+/// The `infer` section. Its keys are named after the flags.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "the keys of `infer`")]
+pub(crate) struct InferConfig {
+    #[serde(deserialize_with = "one_or_many")]
+    pub schema: Vec<String>,
+    pub schema_format: Option<SchemaFormat>,
+    pub data_format: Option<Syntax>,
+    pub base_schema: Option<String>,
+    pub base_data: Option<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub graph: Vec<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub ontology: Vec<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub skip: Vec<String>,
+    pub result_format: Option<Syntax>,
+    pub with_data: bool,
+    pub strict: bool,
+    pub query_timeout: Option<u32>,
+    pub rule_limit: Option<u64>,
     pub allow_network: bool,
     pub resolve: BTreeMap<String, PathBuf>,
 }
@@ -130,7 +168,8 @@ impl<F> Default for SchemaConfig<F> {
 impl Config {
     /// The keys of `pseudo` and `generate` may stand at the top level, as in the files of the tools they replace.
     pub fn load(path: &Path, command: &str) -> Result<Self> {
-        const SECTIONS: [&str; 8] = ["validate", "dctap", "shacl", "shex", "query", "pseudo", "generate", "shexmap"];
+        const SECTIONS: [&str; 9] =
+            ["validate", "infer", "dctap", "shacl", "shex", "query", "pseudo", "generate", "shexmap"];
         let input = Opener::default().open(&Location::Path(path.to_owned()), "")?;
         input.expect_text("a configuration file")?;
         let name = input.name.clone();

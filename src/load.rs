@@ -1,10 +1,12 @@
 //! Reads the documents of a schema or of the data into one graph, alike for every command.
 
+use std::ops::Range;
+
 use crate::dctap::{self, Interpretation, Profile, TableFormat};
 use crate::input::{Input, Location, Opener, Result, Warnings};
 use crate::language::SchemaFormat;
-use crate::rdf::read::{Document, ImportsFor, Loader, ReadContext, ReadOptions, follow_imports_for};
-use crate::rdf::{Graph, Scope, Syntax};
+use crate::rdf::read::{Document, GraphChoice, ImportsFor, Loader, ReadContext, ReadOptions, follow_imports_for};
+use crate::rdf::{Dictionary, Graph, Origins, Position, Scope, Syntax};
 use crate::shacl;
 use crate::shex::ShapeMap;
 
@@ -50,15 +52,74 @@ pub(crate) fn data_documents(
     Ok(documents)
 }
 
-/// Reads the files of `--ontology`, and what they import.
-pub(crate) fn ontology_documents(loader: &mut Loader<'_>, locations: &[Location]) -> Result<Vec<Document>> {
-    let mut documents = Vec::new();
-    for location in locations {
-        let input = loader.read_context.opener.open(location, Syntax::ACCEPT)?;
-        documents.push(loader.read(input, &ReadOptions::default())?);
+/// Where the data graph of a run comes from.
+pub(crate) struct DataSource<'a> {
+    pub locations: &'a [Location],
+    pub options: &'a ReadOptions,
+    pub graphs: &'a GraphChoice,
+    pub ontologies: &'a [Location],
+}
+
+/// The data and the ontologies as one graph.
+pub(crate) struct LoadedData {
+    pub graph: Graph,
+    pub scope: Scope,
+    /// The positions of the triples that only the ontologies, or what they import, have.
+    pub ontology: Range<Position>,
+}
+
+impl DataSource<'_> {
+    /// Reads the data on top of a schema's terms and documents, so that the schema's term numbers are valid in it.
+    pub fn read(
+        &self,
+        context: ReadContext<'_>,
+        terms: &Dictionary,
+        origins: &Origins,
+        already_read: &[Document],
+        keeps_graph_names: bool,
+    ) -> Result<LoadedData> {
+        let loader = Loader::extending(terms.clone(), origins.clone(), context);
+        let mut loader = loader.choosing(self.graphs.clone()).keeping_graph_names(keeps_graph_names);
+        let mut documents = data_documents(&mut loader, self.locations, self.options, already_read)?;
+        let ontology_start = loader.origins.next_position();
+        let mut loader = loader.check_chosen_graphs()?;
+        let mut ontologies = Vec::new();
+        for location in self.ontologies {
+            ontologies.push(loader.read(context.opener.open(location, Syntax::ACCEPT)?, &ReadOptions::default())?);
+        }
+        follow_imports_for(ImportsFor::Ontology, &mut loader, &mut ontologies)?;
+        documents.extend(ontologies);
+        let ontology = ontology_start..loader.origins.next_position();
+        let ScopedGraph { graph, scope } = ScopedGraph::new(loader, documents);
+        Ok(LoadedData { graph, scope, ontology })
     }
-    follow_imports_for(ImportsFor::Ontology, loader, &mut documents)?;
-    Ok(documents)
+}
+
+/// SHACL shapes that are to be run, with all that they import.
+pub(crate) struct ShapesGraph {
+    pub schema: ScopedGraph,
+    /// Its documents that are data too. They must not be read again, or their blank nodes would differ.
+    pub also_data: Vec<Document>,
+}
+
+impl ShapesGraph {
+    pub fn read(
+        context: ReadContext<'_>,
+        inputs: Vec<Input>,
+        format: Option<SchemaFormat>,
+        base: Option<&String>,
+        data: &DataSource<'_>,
+    ) -> Result<Self> {
+        let is_data = |location: &Location| data.locations.iter().any(|data| data.identity() == location.identity());
+        // A document that is data too is read only now, before it is known whether a query asks for its graphs.
+        let keeps_graph_names = inputs.iter().any(|input| is_data(&input.location));
+        let mut loader = Loader::new(context).keeping_graph_names(keeps_graph_names);
+        let mut documents = shapes_documents(&mut loader, inputs, format, base)?;
+        let reads_alike = data.graphs.is_all() && base == data.options.base.as_ref();
+        let also_data = documents.iter().filter(|it| reads_alike && is_data(&it.location)).cloned().collect();
+        add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
+        Ok(Self { schema: ScopedGraph::new(loader, documents), also_data })
+    }
 }
 
 /// Reads SHACL in an RDF syntax or in the compact one, without what it imports.

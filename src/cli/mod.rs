@@ -3,6 +3,7 @@
 mod common;
 mod dctap;
 mod generate;
+mod infer;
 mod pseudo;
 mod query;
 mod repo;
@@ -16,6 +17,7 @@ use clap::{Args, Parser, Subcommand};
 pub(crate) use common::{ConversionArgs, GlobalArgs, NetworkArgs, SchemaArgs};
 pub(crate) use dctap::{DctapArgs, TableArgs};
 pub(crate) use generate::GenerateArgs;
+pub(crate) use infer::InferArgs;
 pub(crate) use pseudo::{PseudoArgs, PseudoSubcommand, StreamArgs};
 pub(crate) use query::QueryArgs;
 pub(crate) use repo::{Details, Listing, MapDetails, PairingDetails, RepoArgs, RepoSubcommand, ServeArgs};
@@ -56,6 +58,8 @@ pub(crate) enum CliCommand {
     Shex(ShexArgs),
     /// Read a DCTAP profile from a table, and check or convert it
     Dctap(DctapArgs),
+    /// Run the rules of SHACL shapes, and write the triples that they add
+    Infer(Box<InferArgs>),
     /// Run a SPARQL query on RDF data
     Query(Box<QueryArgs>),
     /// Replace chosen IRIs and values with pseudonyms

@@ -51,9 +51,12 @@ pub(crate) struct ValidateArgs {
     /// Triples that count for the data, such as a class hierarchy; its own nodes are not checked
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub ontology: Vec<OsString>,
-    /// Add what follows from subclasses, subproperties, domains and ranges
-    #[arg(long, value_name = "REGIME", value_parser = choice::<Inference>(), ignore_case = true)]
-    pub infer: Option<Inference>,
+    /// Add what follows from RDFS, or from the rules of the shapes; for both, write rdfs,rules
+    #[arg(long, value_name = "REGIME", value_parser = choice::<Inference>(), ignore_case = true, value_delimiter = ',')]
+    pub infer: Vec<Inference>,
+    /// The steps after which rules that keep making new terms are given up [default: from the size of the data]
+    #[arg(long, value_name = "STEPS")]
+    pub rule_limit: Option<u64>,
     /// With 1.2, queries may do what SHACL 1.0 forbids, such as VALUES [default: 1.0]
     #[arg(long, value_name = "VERSION", value_parser = choice::<ShaclVersion>())]
     pub shacl_version: Option<ShaclVersion>,

@@ -4,6 +4,7 @@ use super::base::Command;
 use super::completions::CompletionsCommand;
 use super::dctap::DctapCommand;
 use super::generate::GenerateCommand;
+use super::infer::InferCommand;
 use super::manpages::ManpagesCommand;
 use super::pseudo::PseudoCommand;
 use super::query::QueryCommand;
@@ -23,6 +24,7 @@ impl CommandFactory {
             CliCommand::Shacl(args) => Box::new(ShaclCommand(args)),
             CliCommand::Shex(args) => Box::new(ShexCommand(args)),
             CliCommand::Dctap(args) => Box::new(DctapCommand(args)),
+            CliCommand::Infer(args) => Box::new(InferCommand(*args)),
             CliCommand::Query(args) => Box::new(QueryCommand(*args)),
             CliCommand::Pseudo(args) => Box::new(PseudoCommand(args)),
             CliCommand::Generate(args) => Box::new(GenerateCommand(*args)),

@@ -41,6 +41,17 @@ pub(super) fn time_limit(seconds: u32) -> Option<Duration> {
     (seconds > 0).then(|| Duration::from_secs(seconds.into()))
 }
 
+/// How long a query of a shape or a rule may run on one node.
+pub(super) fn query_timeout(seconds: Option<u32>) -> Option<Duration> {
+    const DEFAULT_SECONDS: u32 = 60;
+    time_limit(seconds.unwrap_or(DEFAULT_SECONDS))
+}
+
+/// The documents that the flags name, or without any those that the keys of the configuration name.
+pub(super) fn flags_or_keys(config: &Config, flags: &[OsString], keys: &[String]) -> Vec<Location> {
+    if flags.is_empty() { keys.iter().map(|key| config.location(key)).collect() } else { locations(flags) }
+}
+
 /// Whether one of the documents would be read from a terminal.
 pub(super) fn is_typed_in(locations: &[Location]) -> bool {
     locations.contains(&Location::Stdin) && std::io::stdin().is_terminal()

@@ -6,6 +6,7 @@ mod conversion;
 mod dctap;
 mod factory;
 mod generate;
+mod infer;
 mod loading;
 mod manpages;
 mod pseudo;

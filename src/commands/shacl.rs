@@ -69,7 +69,9 @@ fn lint(loader: &Loader<'_>, mut documents: Vec<Document>, warnings: &Warnings) 
     let mut loader = copy_of(loader);
     load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
     let whole = ScopedGraph::new(loader, documents);
-    let shapes = Shapes::read(&whole.graph, &whole.scope);
+    let (shapes, rules) = Shapes::read_with_rules(&whole.graph, &whole.scope, Default::default());
     warnings.extend(shapes.unsupported_features(&whole.graph));
-    Ok(shapes.lint(&whole.graph))
+    let mut errors = shapes.lint(&whole.graph);
+    errors.extend(rules.iter().filter_map(|rule| rule.error(&whole.graph)));
+    Ok(errors)
 }

@@ -1,6 +1,5 @@
 //! `validate`: merges flags and configuration into a job, runs it and writes the report.
 
-use std::ffi::OsString;
 use std::time::Duration;
 
 use super::base::{Command, CommandContext};
@@ -16,7 +15,6 @@ use crate::validate::{Endpoint, Job, ShapeMapArgument, ShexOptions};
 
 const DEFAULT_BATCH_SIZE: usize = 1000;
 const DEFAULT_TIMEOUT_SECONDS: u64 = 120;
-const DEFAULT_QUERY_TIMEOUT_SECONDS: u32 = 60;
 const DEFAULT_RETRIES: u32 = 5;
 
 /// Checks data against a schema.
@@ -99,14 +97,11 @@ impl ValidateCommand {
         let args = &self.0;
         let config = &context.config;
         let file = &config.validate;
-        let locations = |flags: &[OsString], keys: &[String]| match flags {
-            [] => keys.iter().map(|key| config.location(key)).collect(),
-            _ => loading::locations(flags),
-        };
+        let locations = |flags, keys| loading::flags_or_keys(config, flags, keys);
+        let regimes = if args.infer.is_empty() { &file.infer } else { &args.infer };
         let schema_base = args.base_schema.clone().or_else(|| file.base_schema.clone());
         // A shard may rightly be empty.
         let needs_targets = (is_strict || file.require_targets) && args.shard.is_none();
-        let query_seconds = args.query_timeout.or(file.query_timeout).unwrap_or(DEFAULT_QUERY_TIMEOUT_SECONDS);
         let mut job = Job {
             opener: loading::opener(&args.network, file.allow_network, config.mappings(&file.resolve)),
             warnings: &context.warnings,
@@ -126,11 +121,13 @@ impl ValidateCommand {
             graphs: loading::graph_choice(if args.graph.is_empty() { &file.graph } else { &args.graph }),
             endpoint: None,
             ontologies: locations(&args.ontology, &file.ontology),
-            infers_rdfs: args.infer.or(file.infer) == Some(Inference::Rdfs),
+            infers_rdfs: regimes.contains(&Inference::Rdfs),
+            infers_rules: regimes.contains(&Inference::Rules),
+            rule_limit: args.rule_limit.or(file.rule_limit),
             is_each: args.each || file.each,
             node: args.node.clone(),
             shape_label: args.shape_label.clone(),
-            query_timeout: loading::time_limit(query_seconds),
+            query_timeout: loading::query_timeout(args.query_timeout.or(file.query_timeout)),
             has_baseline: false,
             policy: Policy {
                 fail_on: args.fail_on.or(file.fail_on).unwrap_or_default(),
@@ -186,7 +183,11 @@ impl ValidateCommand {
         let Location::Url(url) = Location::from_argument(written) else {
             return Err(Diagnostic::new("the endpoint has to be an http or https URL"));
         };
-        let needs_files = job.is_each || job.infers_rdfs || !job.ontologies.is_empty() || job.graphs.default_graph;
+        let needs_files = job.is_each
+            || job.infers_rdfs
+            || job.infers_rules
+            || !job.ontologies.is_empty()
+            || job.graphs.default_graph;
         if job.schemas.is_empty() || needs_files {
             let message = "--endpoint needs -s, and cannot be used with --each, --infer, --ontology or --graph default";
             return Err(

@@ -1,4 +1,4 @@
-//! The graph: immutable, sorted adjacency arrays over term numbers.
+//! The graph: sorted adjacency arrays over term numbers.
 //!
 //! All edges stand in one array, grouped by subject and sorted by predicate and object, so the values of a property are
 //! a slice of it. A triple that is stated twice is kept once, with its first position. The indexes by object and by
@@ -48,6 +48,23 @@ struct Adjacency {
     /// The edges of node `n` are `edges[starts[n]..starts[n + 1]]`.
     starts: Vec<u32>,
     edges: Vec<Edge>,
+    /// For each node, one more than the place in `grown` of its edges, or zero. It is empty until edges are added.
+    places: Vec<u32>,
+    /// All the edges of each node that has got further ones, in place of those in `edges`.
+    grown: Vec<Vec<Edge>>,
+    added: usize,
+}
+
+/// Merges sorted items into a sorted list, and moves only what stands after the first of them.
+fn merge_sorted<T: Copy + Ord>(list: &mut Vec<T>, additions: &[T]) {
+    let mut unmoved = list.len();
+    list.extend_from_slice(additions);
+    for (before, addition) in additions.iter().enumerate().rev() {
+        let place = list[..unmoved].partition_point(|item| item < addition);
+        list.copy_within(place..unmoved, place + before + 1);
+        list[place + before] = *addition;
+        unmoved = place;
+    }
 }
 
 impl Adjacency {
@@ -60,7 +77,7 @@ impl Adjacency {
             starts[index] += starts[index - 1];
         }
         let edges = vec![Edge::default(); starts.pop().unwrap_or(0) as usize];
-        Self { starts, edges }
+        Self { starts, edges, ..Self::default() }
     }
 
     /// The second half of the counting sort: puts each edge into the room of its node.
@@ -91,8 +108,31 @@ impl Adjacency {
         self.edges.truncate(kept);
     }
 
+    /// Adds edges that it does not have, each with its owner.
+    fn add(&mut self, mut edges: Vec<(TermId, Edge)>) {
+        self.added += edges.len();
+        edges.sort_unstable();
+        let mut additions = Vec::new();
+        for run in edges.chunk_by(|a, b| a.0 == b.0) {
+            let owner = run[0].0;
+            if self.places.len() <= owner.index() {
+                self.places.resize(owner.index() + 1, 0);
+            }
+            if self.places[owner.index()] == 0 {
+                self.grown.push(self.of(owner).to_vec());
+                self.places[owner.index()] = self.grown.len() as u32;
+            }
+            additions.clear();
+            additions.extend(run.iter().map(|(_, edge)| *edge));
+            merge_sorted(&mut self.grown[self.places[owner.index()] as usize - 1], &additions);
+        }
+    }
+
     #[inline]
     fn of(&self, node: TermId) -> &[Edge] {
+        if let Some(place @ 1..) = self.places.get(node.index()) {
+            return &self.grown[*place as usize - 1];
+        }
         match self.starts.get(node.index()..node.index() + 2) {
             Some(&[start, end]) => &self.edges[start as usize..end as usize],
             _ => &[],
@@ -158,8 +198,30 @@ impl Graph {
         }
     }
 
+    /// Adds distinct triples that the graph does not have. The time depends on them, and not on the size of the graph.
+    pub fn add(&mut self, triples: &[Triple]) {
+        let edge_to =
+            |node: TermId, triple: &Triple| Edge { predicate: triple.predicate, node, position: triple.position };
+        if self.subjects_by_predicate.get().is_some() {
+            let is_first = |triple: &&Triple| self.objects(triple.subject, triple.predicate).is_empty();
+            let mut firsts: Vec<_> = triples.iter().filter(is_first).map(|it| (it.predicate, it.subject)).collect();
+            firsts.sort_unstable();
+            firsts.dedup();
+            if let Some(index) = self.subjects_by_predicate.get_mut() {
+                for run in firsts.chunk_by(|a, b| a.0 == b.0) {
+                    let subjects: Vec<TermId> = run.iter().map(|(_, subject)| *subject).collect();
+                    merge_sorted(index.entry(run[0].0).or_default(), &subjects);
+                }
+            }
+        }
+        if let Some(incoming) = self.incoming.get_mut() {
+            incoming.add(triples.iter().map(|triple| (triple.object, edge_to(triple.subject, triple))).collect());
+        }
+        self.outgoing.add(triples.iter().map(|triple| (triple.subject, edge_to(triple.object, triple))).collect());
+    }
+
     pub fn len(&self) -> usize {
-        self.outgoing.edges.len()
+        self.outgoing.edges.len() + self.outgoing.added
     }
 
     pub fn is_empty(&self) -> bool {
@@ -179,7 +241,11 @@ impl Graph {
     /// The edges that lead to `object`. The first call builds the inverse index.
     pub fn incoming(&self, object: TermId) -> &[Edge] {
         let build = || {
-            let mut incoming = Adjacency::with_room(self.terms.len(), self.outgoing.edges.iter().map(|edge| edge.node));
+            let mut incoming = if self.outgoing.added == 0 {
+                Adjacency::with_room(self.terms.len(), self.outgoing.edges.iter().map(|edge| edge.node))
+            } else {
+                Adjacency::with_room(self.terms.len(), self.triples().map(|(_, edge)| edge.node))
+            };
             incoming.fill(self.triples().map(|(subject, edge)| (edge.node, Edge { node: subject, ..edge })));
             // Not in parallel: the pool's other threads may be waiting for this very index.
             sort_edges(&incoming.starts, &mut incoming.edges, false);
@@ -318,5 +384,12 @@ mod tests {
         });
         assert_eq!(graph.list(a), Some(vec![c]));
         assert_eq!(graph.list(b), None);
+    }
+
+    #[test]
+    fn merging_keeps_a_list_sorted() {
+        let mut list = vec![2, 4, 6];
+        merge_sorted(&mut list, &[1, 3, 5, 7, 8]);
+        assert_eq!(list, [1, 2, 3, 4, 5, 6, 7, 8]);
     }
 }

@@ -23,7 +23,7 @@ impl Graph {
     }
 
     /// The triples that one round of the rules gives and the graph does not have yet.
-    fn next_entailments(&self) -> Vec<Triple> {
+    pub fn next_entailments(&self) -> Vec<Triple> {
         let mut entailed = Vec::new();
         let mut ancestors = Ancestors { graph: self, found: HashMap::new() };
         for (subject, Edge { predicate, node: object, position }) in self.triples() {

@@ -42,6 +42,16 @@ struct Origin {
 pub(crate) struct Origins {
     documents: Vec<Origin>,
     lines: u64,
+    /// Each rule that has inferred triples, in the order of their positions. These come after all documents.
+    rules: Vec<RuleOrigin>,
+}
+
+/// A rule, and the position that the triples which it infers have.
+#[derive(Clone, Debug)]
+struct RuleOrigin {
+    of_triples: Position,
+    of_rule: Position,
+    name: String,
 }
 
 impl Origins {
@@ -61,8 +71,26 @@ impl Origins {
         self.lines += lines + 1;
     }
 
+    /// A position for the triples that a rule infers. It is shown as the place where the rule is stated.
+    pub fn add_rule(&mut self, of_rule: Position, name: String) -> Position {
+        let of_triples = self.next_position();
+        self.lines += 1;
+        self.rules.push(RuleOrigin { of_triples, of_rule, name });
+        of_triples
+    }
+
+    /// The name of the rule that inferred the triples with this position.
+    pub fn inferred_by(&self, position: Position) -> Option<&str> {
+        self.rule(position).map(|rule| rule.name.as_str())
+    }
+
+    fn rule(&self, position: Position) -> Option<&RuleOrigin> {
+        self.rules.binary_search_by_key(&position, |rule| rule.of_triples).ok().map(|index| &self.rules[index])
+    }
+
     /// The document that `position` lies in, and the line there.
     fn document(&self, position: Position) -> Option<(&Origin, Option<u64>)> {
+        let position = self.rule(position).map_or(position, |rule| rule.of_rule);
         let after =
             self.documents.partition_point(|origin| origin.start != Position::UNKNOWN && origin.start <= position);
         let origin = self.documents.get(after.checked_sub(1)?)?;

@@ -52,6 +52,14 @@ impl Path {
         }
     }
 
+    /// The distinct nodes from which the steps, one after another, lead to any of `ends`.
+    pub fn sources(steps: &[Self], graph: &Graph, ends: impl Iterator<Item = TermId>) -> impl Iterator<Item = TermId> {
+        let mut nodes: Vec<Edge> = ends.map(Edge::to).collect();
+        nodes.sort_unstable();
+        nodes.dedup();
+        steps.iter().rfold(nodes, |nodes, step| step.step(graph, &nodes, true)).into_iter().map(|edge| edge.node)
+    }
+
     /// The distinct nodes that the path leads to from any of `from`, in order of term number.
     fn step(&self, graph: &Graph, from: &[Edge], backwards: bool) -> Vec<Edge> {
         let mut reached = match self {

@@ -10,9 +10,11 @@ mod not_checked;
 mod predicates;
 mod read;
 mod reifiers;
+mod rules;
 mod summary;
 mod wording;
 
 pub(crate) use engine::{FocusFilter, QueriedNodes, QuerySettings, Validator};
 pub(crate) use model::{ShaclVersion, Shapes};
-pub(crate) use read::add_dash_definitions;
+pub(crate) use read::{add_dash_definitions, required_entailments};
+pub(crate) use rules::{Inference, Rule, RuleSettings};

@@ -5,8 +5,8 @@ use rayon::prelude::*;
 use super::job::Job;
 use super::schema::{GraphRun, PreparedSchema};
 use crate::input::{Diagnostic, Location, Result, Warnings, counted};
-use crate::load::{self, ScopedGraph};
-use crate::rdf::read::{Loader, ReadContext};
+use crate::load::{DataSource, LoadedData};
+use crate::rdf::read::ReadContext;
 use crate::report::Section;
 
 /// The parts of a report, and the files that have no part in it.
@@ -50,13 +50,9 @@ impl Job<'_> {
 
     fn check_files(&self, schema: &dyn PreparedSchema, data: &[Location], warnings: &Warnings) -> Result<Section> {
         let context = ReadContext { opener: &self.opener, warnings };
-        let loader = Loader::extending(schema.terms().clone(), schema.origins().clone(), context);
-        let mut loader = loader.choosing(self.graphs.clone()).keeping_graph_names(schema.reads_named_graphs());
-        let mut documents = load::data_documents(&mut loader, data, &self.data_options, schema.documents())?;
-        let ontology_start = (!self.ontologies.is_empty()).then(|| loader.origins.next_position());
-        let mut loader = loader.check_chosen_graphs()?;
-        documents.extend(load::ontology_documents(&mut loader, &self.ontologies)?);
-        let ScopedGraph { mut graph, scope } = ScopedGraph::new(loader, documents);
+        let source = DataSource { locations: data, ..self.data_source() };
+        let LoadedData { mut graph, scope, ontology } =
+            source.read(context, schema.terms(), schema.origins(), schema.documents(), schema.reads_named_graphs())?;
         if self.infers_rdfs {
             graph = graph.with_rdfs_entailments();
         }
@@ -66,8 +62,9 @@ impl Job<'_> {
             warnings,
             node_scope: scope.falling_back_on(schema.scope()),
             shape_scope: schema.scope().falling_back_on(&scope),
-            ontology_start,
+            ontology,
         };
+        schema.infer(&mut graph, &run)?;
         let results = schema.check(&mut graph, None, &run)?;
         tracing::info!("{} in {}", counted(results.faults.len(), "result"), counted(results.checked, "check"));
         let name = self.is_each.then(|| data[0].to_string());

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::endpoint::Endpoint;
 use crate::input::{Location, Opener, Warnings};
 use crate::language::{Language, SchemaFormat};
-use crate::load::TableSettings;
+use crate::load::{DataSource, TableSettings};
 use crate::rdf::read::{GraphChoice, ReadContext, ReadOptions};
 use crate::report::Policy;
 use crate::shacl::ShaclVersion;
@@ -32,6 +32,9 @@ pub(crate) struct Job<'a> {
     pub endpoint: Option<Endpoint>,
     pub ontologies: Vec<Location>,
     pub infers_rdfs: bool,
+    pub infers_rules: bool,
+    /// The steps after which rules that keep making new terms are given up.
+    pub rule_limit: Option<u64>,
     /// Each data file is a graph of its own.
     pub is_each: bool,
     /// The only focus node, as the user wrote it.
@@ -64,6 +67,15 @@ pub(crate) struct ShapeMapArgument {
 }
 
 impl Job<'_> {
+    pub(super) fn data_source(&self) -> DataSource<'_> {
+        DataSource {
+            locations: &self.data,
+            options: &self.data_options,
+            graphs: &self.graphs,
+            ontologies: &self.ontologies,
+        }
+    }
+
     pub(super) fn read_context(&self) -> ReadContext<'_> {
         ReadContext { opener: &self.opener, warnings: self.warnings }
     }

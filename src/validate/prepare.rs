@@ -16,6 +16,10 @@ impl Job<'_> {
         let inputs = load::open_schemas(&self.opener, sources)?;
         let stated = if are_shapes_in_data { Some(Language::Shacl) } else { self.language };
         Ok(match Language::of_all(&inputs, stated, self.schema_format)? {
+            Language::ShEx if self.infers_rules => {
+                let message = format!("--infer rules runs the rules of SHACL, and {} is read as ShEx", inputs[0].name);
+                return Err(Diagnostic::new(message).help("run them first, with `shapekit infer --with-data`"));
+            }
             Language::ShEx => Box::new(PreparedShex::read(self, inputs)?),
             _ if self.shex.has_flags => {
                 let name = &inputs[0].name;

@@ -19,7 +19,7 @@ impl Job<'_> {
             None => shape_scope.clone(),
         };
         let warnings = Warnings::default();
-        let run = GraphRun { job: self, warnings: &warnings, node_scope, shape_scope, ontology_start: None };
+        let run = GraphRun { job: self, warnings: &warnings, node_scope, shape_scope, ontology: Default::default() };
         let mut merger = Merger::new(run.node_scope.prefixes.clone());
         let mut has_failed = false;
         endpoint.for_each_batch(&schema.plan(&run)?, self.policy.shard, &mut |graph, targets| {

@@ -24,6 +24,11 @@ pub(crate) trait PreparedSchema: Sync {
     /// Whether a query of the schema asks for the graphs of the data by name.
     fn reads_named_graphs(&self) -> bool;
 
+    /// Adds what the schema's rules infer to the graph, if they are to be run.
+    fn infer(&self, _graph: &mut Graph, _run: &GraphRun<'_>) -> Result<()> {
+        Ok(())
+    }
+
     /// Checks the `given` targets, or else those that the schema finds in the graph.
     fn check(&self, graph: &mut Graph, given: Option<Vec<Target>>, run: &GraphRun<'_>) -> Result<Results>;
 
@@ -39,8 +44,8 @@ pub(crate) struct GraphRun<'a> {
     pub(super) node_scope: Scope,
     /// Gives meaning to the names of shapes that the user typed.
     pub(super) shape_scope: Scope,
-    /// Triples from here on are the ontology's.
-    pub(super) ontology_start: Option<Position>,
+    /// The positions of the ontology's triples.
+    pub(super) ontology: std::ops::Range<Position>,
 }
 
 impl GraphRun<'_> {
@@ -50,13 +55,14 @@ impl GraphRun<'_> {
         if let Some(shard) = self.job.policy.shard {
             targets.retain(|target| shard.has(&graph.terms.term(target.pair.node).to_string()));
         }
-        let Some(start) = self.ontology_start else { return };
-        if self.job.node.is_some() || targets.is_empty() {
+        if self.ontology.is_empty() || self.job.node.is_some() || targets.is_empty() {
             return;
         }
         targets.retain(|target| match target.position {
-            Position::UNKNOWN => graph.description_of(target.pair.node).is_none_or(|position| position < start),
-            position => position < start,
+            Position::UNKNOWN => {
+                graph.description_of(target.pair.node).is_none_or(|position| !self.ontology.contains(&position))
+            }
+            position => !self.ontology.contains(&position),
         });
         if targets.is_empty() {
             self.warnings.push(Diagnostic::new("no node was checked").help("all targets are the ontology's own nodes"));

@@ -6,20 +6,24 @@ use super::endpoint::{Focus, Needs, Plan};
 use super::job::Job;
 use super::schema::{GraphRun, PreparedSchema};
 use crate::fixpoint::ShapeId;
-use crate::input::{Diagnostic, Input, Location, Result, Skipped};
+use crate::input::{Diagnostic, Input, Result, Skipped};
 use crate::language::SchemaFormat;
-use crate::load::{self, ScopedGraph};
-use crate::rdf::read::{Document, ImportsFor, Loader};
+use crate::load::{self, ScopedGraph, ShapesGraph};
+use crate::rdf::read::Document;
 use crate::rdf::{Dictionary, Graph, Names, Origins, Prefixes, Scope};
 use crate::report::{Results, Target, absence_of};
 use crate::shacl::model::TargetKind;
-use crate::shacl::{FocusFilter, QueriedNodes, QuerySettings, Shapes, Validator};
+use crate::shacl::{
+    FocusFilter, Inference, QueriedNodes, QuerySettings, Rule, RuleSettings, Shapes, Validator, required_entailments,
+};
 use crate::sparql::Query;
 
 /// A shapes graph with the shapes that were read from it.
 pub(super) struct PreparedShacl {
     schema: ScopedGraph,
     shapes: Shapes,
+    /// Empty unless they are to be run.
+    rules: Vec<Rule>,
     /// Those of the shapes graph that are data too.
     documents: Vec<Document>,
 }
@@ -31,16 +35,9 @@ impl PreparedShacl {
         format: Option<SchemaFormat>,
         base: Option<&String>,
     ) -> Result<Self> {
-        let is_data = |location: &Location| job.data.iter().any(|data| data.identity() == location.identity());
-        // A document that is data too is read only now, before it is known whether a query asks for its graphs.
-        let keeps_graph_names = inputs.iter().any(|input| is_data(&input.location));
-        let mut loader = Loader::new(job.read_context()).keeping_graph_names(keeps_graph_names);
-        let mut documents = load::shapes_documents(&mut loader, inputs, format, base)?;
-        let reads_alike = job.graphs.is_all() && base == job.data_options.base.as_ref();
-        let is_data_too = |document: &&Document| reads_alike && is_data(&document.location);
-        let reusable = documents.iter().filter(is_data_too).cloned().collect();
-        load::add_imported_shapes(ImportsFor::Validation, &mut loader, &mut documents)?;
-        Self::new(job, ScopedGraph::new(loader, documents), reusable)
+        let ShapesGraph { schema, also_data } =
+            ShapesGraph::read(job.read_context(), inputs, format, base, &job.data_source())?;
+        Self::new(job, schema, also_data)
     }
 
     pub fn read_profile(job: &Job<'_>, inputs: Vec<Input>) -> Result<Self> {
@@ -50,22 +47,30 @@ impl PreparedShacl {
     }
 
     fn new(job: &Job<'_>, schema: ScopedGraph, documents: Vec<Document>) -> Result<Self> {
-        let mut shapes = Shapes::read_as(&schema.graph, &schema.scope, job.shacl_version);
+        let needs_rules = required_entailments(&schema.graph, job.infers_rdfs, job.endpoint.is_none())?;
+        let (mut shapes, mut rules) = if job.infers_rules || needs_rules {
+            Shapes::read_with_rules(&schema.graph, &schema.scope, job.shacl_version)
+        } else {
+            (Shapes::read_as(&schema.graph, &schema.scope, job.shacl_version), Vec::new())
+        };
         if job.schemas.is_empty() && shapes.all.is_empty() {
             return Err(Diagnostic::new("no schema was given, and the data has no shapes of its own")
                 .help("name a schema with -s"));
         }
         for name in &job.skipped_shapes {
-            job.warnings.skip(shapes.leave_out(name, &schema.graph)?);
+            job.warnings.skip(shapes.leave_out_with_rules(name, &mut rules, &schema.graph)?);
         }
         // The shape of -l is known only once the data's prefixes are.
         let roots: Vec<ShapeId> = match job.shape_label {
             Some(_) => shapes.ids().collect(),
             None => shapes.targeted().collect(),
         };
-        shapes.report_omissions(roots.into_iter(), &schema.graph, job.warnings);
-        shapes.require_entailments(&schema.graph, job.infers_rdfs)?;
-        Ok(Self { schema, shapes, documents })
+        shapes.report_omissions(
+            roots.into_iter().chain(rules.iter().flat_map(Rule::shapes)),
+            &schema.graph,
+            job.warnings,
+        );
+        Ok(Self { schema, shapes, rules, documents })
     }
 }
 
@@ -87,7 +92,19 @@ impl PreparedSchema for PreparedShacl {
     }
 
     fn reads_named_graphs(&self) -> bool {
-        self.shapes.queries().any(Query::reads_named_graphs)
+        self.shapes.queries().chain(self.rules.iter().flat_map(Rule::queries)).any(Query::reads_named_graphs)
+    }
+
+    fn infer(&self, graph: &mut Graph, run: &GraphRun<'_>) -> Result<()> {
+        if self.rules.is_empty() {
+            return Ok(());
+        }
+        let job = run.job;
+        let settings =
+            RuleSettings { query_timeout: job.query_timeout, infers_rdfs: job.infers_rdfs, limit: job.rule_limit };
+        let inference = Inference::run(&self.rules, &self.shapes, &self.schema.graph, graph, settings, run.warnings)?;
+        tracing::info!("the rules infer {} triples", inference.triples.len());
+        Ok(())
     }
 
     fn plan(&self, run: &GraphRun<'_>) -> Result<Plan<'_>> {

@@ -177,6 +177,44 @@ def real() -> Iterator[bool]:
         yield compare(title, contenders, faults, rounds=3)
 
 
+CHAINED_RULES = {
+    "Person": [
+        "CONSTRUCT { $this :colleagueKnown ?b } { $this :knows ?b ; :employer ?o . ?b :employer ?o }",
+        "CONSTRUCT { $this :employer ?o } { $this :worksFor ?o }",
+        "CONSTRUCT { ?o :staff $this } { $this :employer ?o }",
+        "CONSTRUCT { $this a :Senior } { $this :age ?age FILTER(?age > 80) }",
+    ],
+    "Senior": [
+        "CONSTRUCT { $this :reaches ?b } { $this :knows ?b . ?b a :Senior }",
+        "CONSTRUCT { $this :reaches ?c } { $this :reaches ?b . ?b :reaches ?c }",
+        "CONSTRUCT { $this :label ?label } { $this :name ?name BIND(UCASE(?name) AS ?label) }",
+    ],
+}
+
+
+def rules() -> Iterator[bool]:
+    def infer(shapes: Path, data: Path) -> list[Contender]:
+        ours = Contender("shapekit", [SHAPEKIT, "infer", "-q", "-s", shapes, data, "-r", "ntriples"], count_lines)
+        return [ours, peer("infer", "shifty", shapes, data)]
+
+    brick = SHARED / "real/shacl/brick"
+    # The peer takes one data file.
+    joined = WORK / "brick-and-bldg37.ttl"
+    joined.write_bytes((brick / "Brick.ttl").read_bytes() + b"\n" + (brick / "models/bldg37.ttl").read_bytes())
+    yield compare("Brick's rules on bldg37 with the ontology", infer(brick / "Brick.ttl", joined), "48443", rounds=3)
+
+    chained = WORK / "chained-rules.ttl"
+    prefix = "PREFIX : <http://example.org/>"
+    lines = [prefix, "PREFIX sh: <http://www.w3.org/ns/shacl#>"]
+    for target, queries in CHAINED_RULES.items():
+        lines.append(f":{target}Shape a sh:NodeShape ; sh:targetClass :{target} .")
+        lines += [f':{target}Shape sh:rule [ a sh:SPARQLRule ; sh:construct "{prefix} {each}" ] .' for each in queries]
+    chained.write_text("\n".join(lines))
+    contenders = infer(chained, people(20_000)[0] / "people.nt")
+    compare("Seven SPARQL rules that feed each other, on 200,000 triples", contenders, rounds=3)
+    yield contenders[0].result == contenders[1].result
+
+
 def pseudo() -> Iterator[bool]:
     for count, size in (100_000, "a million"), (1_000_000, "ten million"):
         folder, _ = people(count)
@@ -225,7 +263,7 @@ def shexmap() -> Iterator[bool]:
 
 GROUPS: dict[str, Callable[[], Iterator[bool]]] = {
     group.__name__: group
-    for group in (shacl, sparql, inputs, size, fifty, faulty, shex, fhir, real, pseudo, generate, shexmap)
+    for group in (shacl, sparql, inputs, size, fifty, faulty, shex, fhir, real, rules, pseudo, generate, shexmap)
 }
 
 if __name__ == "__main__":

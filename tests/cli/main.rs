@@ -15,6 +15,7 @@ mod published_shapes;
 mod query;
 mod reports;
 mod repository;
+mod rules;
 mod saved;
 mod scale;
 mod server;

@@ -41,6 +41,9 @@ impl Checker for Validator<'_> {
             if shallow.fault.position == Position::UNKNOWN {
                 shallow.fault.position = self.graph.position_of(shallow.fault.focus);
             }
+            if let Some(rule) = self.graph.origins.inferred_by(shallow.fault.position) {
+                shallow.fault.found.push_str(&format!(" (inferred by {rule})"));
+            }
             self.explainer.explain(self, target.pair, shallow)
         };
         self.faults_at(target, usize::MAX).into_iter().map(explain).collect()
@@ -73,6 +76,11 @@ impl Checker for Validator<'_> {
 }
 
 impl Validator<'_> {
+    /// Unlike [`Checker::holds`], this passes over results whose severity does not count.
+    pub fn conforms(&self, pair: Pair) -> bool {
+        self.solver.holds(self, pair)
+    }
+
     pub(super) fn wording(&self) -> Wording<'_> {
         Wording { shapes: self.shapes, names: self.names }
     }

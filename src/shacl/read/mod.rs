@@ -11,8 +11,10 @@ mod expressions;
 mod functions;
 mod parameters;
 mod query_errors;
+mod rules;
 mod shapes;
 mod sparql;
 mod vocabulary;
 
 pub(crate) use dash_definitions::add_dash_definitions;
+pub(crate) use rules::required_entailments;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hashbrown::{HashMap, HashSet};
 
 use super::parameters::Parameters;
+use super::rules::unrun_rules;
 use super::sparql::SparqlReader;
 use super::vocabulary;
 use crate::fixpoint::ShapeId;
@@ -16,13 +17,29 @@ use crate::rdf::{Classes, Edge, Graph, Names, Prefixes, Scope, TermCheck, TermId
 use crate::shacl::model::{
     Check, Constraint, DashCheck, Flaw, Omission, ShaclVersion, Shape, Shapes, TargetKind, ValueCheck,
 };
+use crate::shacl::rules::Rule;
 
 impl Shapes {
     pub fn read(graph: &Graph, scope: &Scope) -> Self {
         Self::read_as(graph, scope, ShaclVersion::default())
     }
 
+    /// For a run without rules, which lists them as not checked.
     pub fn read_as(graph: &Graph, scope: &Scope, version: ShaclVersion) -> Self {
+        Self::read_with(graph, scope, version, |reader| reader.shapes.omissions.extend(unrun_rules(graph))).0
+    }
+
+    pub fn read_with_rules(graph: &Graph, scope: &Scope, version: ShaclVersion) -> (Self, Vec<Rule>) {
+        Self::read_with(graph, scope, version, |reader| reader.rules())
+    }
+
+    /// `read_rules` is called before any shape is read, so that it can refer to more of them.
+    fn read_with<T>(
+        graph: &Graph,
+        scope: &Scope,
+        version: ShaclVersion,
+        read_rules: impl FnOnce(&mut Reader<'_>) -> T,
+    ) -> (Self, T) {
         let mut prefixes = graph.prefixes.clone();
         prefixes.fall_back_on(&Prefixes::standard());
         let names = Names { graph, prefixes: &prefixes };
@@ -57,6 +74,7 @@ impl Shapes {
         for node in roots {
             reader.shape_id(node);
         }
+        let rules = read_rules(&mut reader);
         // Reading a shape appends the shapes it refers to.
         let mut next = 0;
         while let Some(shape) = reader.shapes.all.get(next) {
@@ -70,7 +88,7 @@ impl Shapes {
         shapes.tolerated = reader.parameters.tolerated.into_inner();
         shapes.omissions.extend(reader.sparql.omissions);
         vocabulary::find_omissions(&mut shapes, names);
-        shapes
+        (shapes, rules)
     }
 }
 

@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::dash;
 use super::sparql::{is_native, is_true};
-use crate::input::{Diagnostic, Result, Skipped, counted, listed, nearest};
+use crate::input::{Skipped, listed, nearest};
 use crate::rdf::vocab::{rdf, sh};
 use crate::rdf::{Edge, Graph, Names, Position, TermId, local_name};
 use crate::shacl::model::{Omission, Shapes};
@@ -39,22 +39,6 @@ const KNOWN: &str = "AbstractResult BlankNode BlankNodeOrIRI BlankNodeOrLiteral 
 const EXPRESSION_TERMS: &str =
     "count desc distinct else exists groupConcat if limit max min minus offset orderBy separator sum then";
 
-impl Shapes {
-    /// The spec demands a failure if the shapes ask for entailments that the data does not get.
-    pub fn require_entailments(&self, graph: &Graph, has_rdfs: bool) -> Result<()> {
-        let is_rdfs = |regime: TermId| graph.terms.text(regime) == "http://www.w3.org/ns/entailment/RDFS";
-        let unmet = graph.triples_with(sh::ENTAILMENT).find(|(_, edge)| !(has_rdfs && is_rdfs(edge.node)));
-        let Some((_, edge)) = unmet else { return Ok(()) };
-        let help = if is_rdfs(edge.node) {
-            "pass --infer rdfs"
-        } else {
-            "add the entailed triples to the data, and remove sh:entailment"
-        };
-        let message = format!("the shapes need the entailment regime {}", graph.terms.term(edge.node));
-        Err(Diagnostic::new(message).help(help).at(graph.origins.place(edge.position)))
-    }
-}
-
 /// The namespaces of other vocabularies whose properties state constraints or targets, each with its name.
 const OTHER_VOCABULARIES: [(&str, &str); 5] = [
     (crate::shacl::dash::NAMESPACE, "DASH"),
@@ -79,7 +63,7 @@ fn is_among(words: &str, word: &str) -> bool {
 /// Adds what the shapes graph says and no run evaluates to the shapes' omissions.
 pub(super) fn find_omissions(shapes: &mut Shapes, names: Names<'_>) {
     let found = [
-        rules_and_scripts(names),
+        scripts(names),
         unknown_terms(shapes, names.graph),
         foreign_terms(shapes, names),
         undescribed(shapes, names),
@@ -99,7 +83,7 @@ pub(super) fn target_without_query(shape: TermId, edge: Edge, names: Names<'_>) 
     Omission::unsupported(edge.position, Skipped::new(format!("{what} in {}", names.of(shape)), why, help))
 }
 
-fn rules_and_scripts(names: Names<'_>) -> Vec<Omission> {
+fn scripts(names: Names<'_>) -> Vec<Omission> {
     let graph = names.graph;
     let is_active = |(shape, edge): &(TermId, Edge)| {
         !is_true(graph, *shape, sh::DEACTIVATED) && !is_true(graph, edge.node, sh::DEACTIVATED)
@@ -109,12 +93,6 @@ fn rules_and_scripts(names: Names<'_>) -> Vec<Omission> {
         let what = format!("the sh:js constraint of {}", names.of(shape));
         let entry = Skipped::new(what, "JavaScript is not run", "write the constraint in SPARQL, with sh:sparql");
         omissions.push(Omission::unsupported(edge.position, entry));
-    }
-    let rules: Vec<Position> = graph.triples_with(sh::RULE).filter(is_active).map(|(_, edge)| edge.position).collect();
-    if let Some(first) = rules.iter().min() {
-        let what = format!("{} (sh:rule)", counted(rules.len(), "rule"));
-        let entry = Skipped::new(what, "rules are not run", "add the triples that they infer to the data");
-        omissions.push(Omission::unsupported(*first, entry));
     }
     omissions
 }
