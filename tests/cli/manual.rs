@@ -61,7 +61,8 @@ fn links_lead_somewhere() {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = fs::read_to_string(if file.is_empty() { page.clone() } else { page.with_file_name(file) });
             let is_it = |line: &str| {
-                line.starts_with('#') && line.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-") == anchor
+                let title = line.trim_start_matches(['#', ' ']).to_lowercase();
+                line.starts_with('#') && title.replace(' ', "-").replace('.', "") == anchor
             };
             assert!(
                 target.is_ok_and(|text| anchor.is_empty() || text.lines().any(is_it)),
