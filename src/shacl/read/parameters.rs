@@ -137,8 +137,7 @@ impl<'a> Parameters<'a> {
 
     /// The path that a pair constraint compares the values with.
     pub fn other_path(&self, edge: Edge) -> Result<Path> {
-        self.path(edge.node)
-            .map_err(|error| Diagnostic { help: error.help.clone(), ..self.needs(edge, "an IRI or a path") })
+        self.path(edge.node).map_err(|error| Diagnostic { help: error.help, ..self.needs(edge, "an IRI or a path") })
     }
 
     pub fn path(&self, node: TermId) -> Result<Path> {

@@ -120,7 +120,7 @@ impl Reader<'_> {
         if query.form() != Form::Graph {
             return Err(Diagnostic::new("sh:construct needs a CONSTRUCT query").into());
         }
-        Ok(Body::Construct(query))
+        Ok(Body::Construct(Box::new(query)))
     }
 
     /// A part that is not given is the focus node.

@@ -35,7 +35,7 @@ pub(crate) struct Rank {
 pub(crate) enum Body {
     /// A triple for each combination of a subject, a predicate and an object.
     Triples(Box<[NodeExpression; 3]>),
-    Construct(Query),
+    Construct(Box<Query>),
     Broken(Flaw),
 }
 
@@ -58,7 +58,7 @@ impl Rule {
     pub fn queries(&self) -> Vec<&Query> {
         match &self.body {
             Body::Triples(expressions) => expressions.iter().flat_map(NodeExpression::queries).collect(),
-            Body::Construct(query) => vec![query],
+            Body::Construct(query) => vec![query.as_ref()],
             Body::Broken(_) => Vec::new(),
         }
     }
