@@ -48,7 +48,7 @@ fn each_limit_is_named() {
         (data, "a.trig.gz", packed("<a:a> <a:a> '''", &("a".repeat(999) + "\n"), 200, 1), "longer than 128 MiB"),
         (data, "a.jsonld", "{\"a:a\":".repeat(9999).into(), "256 levels"),
         (shapes, "a.ttl", query(format!("FILTER({}1)", "1+".repeat(99_000))), "operators"),
-        (shapes, "a.ttl", query("{}UNION".repeat(99_000) + "{}"), "operators"),
+        (shapes, "a.ttl", query("OPTIONAL {}".repeat(99_000)), "operators"),
         (shapes, "a.csv", ["propertyID\n", &"a:a\n".repeat(500_001)].concat().into(), "500,000 rows"),
         ("validate -c", "a.yaml", ["validate: ", &"[".repeat(99_000)].concat().into(), "256 levels"),
     ];

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
+use hashbrown::HashSet;
 use oxrdf::Term;
 use smallvec::{SmallVec, smallvec};
 
@@ -12,7 +13,7 @@ use crate::input::{Diagnostic, Result};
 use crate::rdf::{Graph, TermId};
 use crate::shacl::engine::Validator;
 use crate::shacl::expression::NodeExpression;
-use crate::sparql::{Evaluator, Node, UNBOUND};
+use crate::sparql::{Evaluator, Node, Query, UNBOUND};
 
 /// What rules read: one state of the graph, and the means to run queries and shapes on it.
 pub(super) struct Snapshot<'a> {
@@ -39,6 +40,8 @@ pub(super) struct Derived {
     pub stored: Vec<[TermId; 3]>,
     /// The others, by focus node.
     pub with_new_terms: Vec<(TermId, Vec<[Node; 3]>)>,
+    /// The computed terms that another run would not give again.
+    pub random: HashSet<Term>,
     /// The task stopped at this error.
     pub error: Option<Diagnostic>,
     pub time: Duration,
@@ -58,6 +61,7 @@ impl Snapshot<'_> {
     pub fn derive(&self, task: &Task<'_>) -> Derived {
         let start = Instant::now();
         let mut derived = Derived::default();
+        let has_random_values = task.rule.queries().into_iter().any(Query::has_random_values);
         for &focus in task.nodes {
             let mut with_new_terms = Vec::new();
             let outcome = self.derive_for(task, focus, &mut |triple| {
@@ -75,6 +79,9 @@ impl Snapshot<'_> {
                 Ok(())
             });
             if !with_new_terms.is_empty() {
+                if has_random_values && outcome.is_ok() {
+                    derived.random.extend(self.random_terms(task, focus, &with_new_terms));
+                }
                 derived.with_new_terms.push((focus, with_new_terms));
             }
             if let Err(error) = outcome {
@@ -86,6 +93,21 @@ impl Snapshot<'_> {
         derived.stored.dedup();
         derived.time = start.elapsed();
         derived
+    }
+
+    /// Runs the rule once more, to tell what comes from `UUID()` or `RAND()` from what it always gives.
+    fn random_terms(&self, task: &Task<'_>, focus: TermId, triples: &[[Node; 3]]) -> Vec<Term> {
+        let mut again = HashSet::new();
+        // The first run has succeeded. If this one stops early, more terms count as random, which is safe.
+        _ = self.derive_for(task, focus, &mut |triple| {
+            again.extend(triple);
+            Ok(())
+        });
+        let random = triples.iter().flatten().filter_map(|node| match node {
+            Node::Absent(term) if !again.contains(node) => Some(term.clone()),
+            _ => None,
+        });
+        random.collect()
     }
 
     fn derive_for(&self, task: &Task<'_>, focus: TermId, emit: &mut dyn FnMut([Node; 3]) -> Result<()>) -> Result<()> {

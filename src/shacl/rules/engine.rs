@@ -17,7 +17,7 @@ use crate::rdf::{Graph, Names, Position, TermId, Triple};
 use crate::report::Checker;
 use crate::shacl::engine::{FocusFilter, QuerySettings, Validator};
 use crate::shacl::model::Shapes;
-use crate::sparql::{Evaluator, Query, Read, UNBOUND};
+use crate::sparql::{Evaluator, Read, UNBOUND};
 
 /// Only a rule that makes new terms can go on for ever. It may do so in this many rounds before it counts as suspect.
 const FREE_ROUNDS: u32 = 3;
@@ -100,9 +100,7 @@ impl Inference {
     ) -> Result<Self> {
         let mut progress = Vec::with_capacity(rules.len());
         for rule in rules {
-            let mut own = Progress { reads: rule.reads(shapes, &mut graph.terms), ..Progress::default() };
-            own.fresh.are_values_random = rule.queries().into_iter().any(Query::has_random_values);
-            progress.push(own);
+            progress.push(Progress { reads: rule.reads(shapes, &mut graph.terms), ..Progress::default() });
         }
         let limit = settings.limit.unwrap_or(BASE_BUDGET + BUDGET_PER_TRIPLE * graph.len() as u64);
         let targets = CoreTargets::new(rules.iter().filter_map(|rule| rule.shape), shapes, graph);
@@ -300,7 +298,7 @@ impl Engine<'_> {
             first_error = first_error.or(derived.error.as_ref());
             triples.extend(&derived.stored);
             for (focus, with_new_terms) in &derived.with_new_terms {
-                triples.extend(progress.fresh.intern(*focus, with_new_terms, &mut self.graph.terms));
+                triples.extend(progress.fresh.intern(*focus, with_new_terms, &derived.random, &mut self.graph.terms));
             }
         }
         let new_terms = (terms_before..self.graph.terms.len()).map(|id| TermId(id as u32));

@@ -7,7 +7,7 @@
 use std::hash::BuildHasher;
 
 use foldhash::quality::FixedState;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use indexmap::IndexMap;
 use oxrdf::{Term, TermRef};
 use petgraph::unionfind::UnionFind;
@@ -18,21 +18,27 @@ use crate::sparql::Node;
 /// The structures that one rule has made.
 #[derive(Default)]
 pub(super) struct FreshNodes {
-    /// Every computed term is fresh, not only the blank nodes.
-    pub are_values_random: bool,
     /// How many of each there are, by focus node and by a hash of the structure without its fresh nodes.
     made: HashMap<(TermId, u64), usize>,
 }
 
 impl FreshNodes {
     /// Numbers the triples that the rule gave for one focus node, except the structures that it has made before.
-    pub fn intern(&mut self, focus: TermId, triples: &[[Node; 3]], terms: &mut Dictionary) -> Vec<[TermId; 3]> {
+    pub fn intern(
+        &mut self,
+        focus: TermId,
+        triples: &[[Node; 3]],
+        random: &HashSet<Term>,
+        terms: &mut Dictionary,
+    ) -> Vec<[TermId; 3]> {
+        let freshness = Freshness { random };
         let mut blanks = HashMap::new();
         let mut occurrences = HashMap::new();
         let mut numbered = Vec::new();
-        for structure in self.structures(triples) {
-            if structure.iter().flat_map(|triple| triple.iter()).any(|node| self.fresh_term(node).is_some()) {
-                let hash = structure.iter().fold(0_u64, |sum, triple| sum.wrapping_add(self.hash_of(triple, terms)));
+        for structure in freshness.structures(triples) {
+            if structure.iter().flat_map(|triple| triple.iter()).any(|node| freshness.fresh_term(node).is_some()) {
+                let hash =
+                    structure.iter().fold(0_u64, |sum, triple| sum.wrapping_add(freshness.hash_of(triple, terms)));
                 let occurrence = occurrences.entry(hash).or_insert(0);
                 *occurrence += 1;
                 let made = self.made.entry((focus, hash)).or_default();
@@ -50,16 +56,24 @@ impl FreshNodes {
         }
         numbered
     }
+}
 
-    fn fresh_term<'t>(&self, node: &'t Node) -> Option<&'t Term> {
+/// Tells the fresh nodes of one run of a rule from the other terms.
+#[derive(Clone, Copy)]
+struct Freshness<'a> {
+    random: &'a HashSet<Term>,
+}
+
+impl Freshness<'_> {
+    fn fresh_term<'t>(self, node: &'t Node) -> Option<&'t Term> {
         match node {
-            Node::Absent(term) if self.are_values_random || matches!(term, Term::BlankNode(_)) => Some(term),
+            Node::Absent(term) if self.random.contains(term) || matches!(term, Term::BlankNode(_)) => Some(term),
             _ => None,
         }
     }
 
     /// The triples in groups that share no fresh node.
-    fn structures<'t>(&self, triples: &'t [[Node; 3]]) -> impl Iterator<Item = Vec<&'t [Node; 3]>> + use<'t> {
+    fn structures<'t>(self, triples: &'t [[Node; 3]]) -> impl Iterator<Item = Vec<&'t [Node; 3]>> + use<'t> {
         let mut sets = UnionFind::new(triples.len());
         let mut first_uses = HashMap::new();
         for (index, triple) in triples.iter().enumerate() {
@@ -75,7 +89,7 @@ impl FreshNodes {
     }
 
     /// A computed term that is not fresh counts by its number, which it has again the next time that the rule runs.
-    fn hash_of(&self, triple: &[Node; 3], terms: &mut Dictionary) -> u64 {
+    fn hash_of(self, triple: &[Node; 3], terms: &mut Dictionary) -> u64 {
         FixedState::default().hash_one(triple.each_ref().map(|node| match node {
             Node::Stored(id) => Some(*id),
             Node::Absent(_) if self.fresh_term(node).is_some() => None,
