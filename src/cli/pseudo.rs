@@ -10,7 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   shapekit pseudo keygen secret.key
   shapekit pseudo -r rules.yaml -s secret.key data.nt -o shared.nt
-  shapekit pseudo index data.nt -o index.nt
+  shapekit pseudo index -r rules.yaml data.nt.gz -o index.nt
   zcat data.nt.gz | shapekit pseudo -r rules.yaml -s secret.key -i index.nt --audit";
 
 #[derive(Debug, Args)]
@@ -18,10 +18,7 @@ Examples:
 pub(crate) struct PseudoArgs {
     #[command(subcommand)]
     pub command: Option<PseudoSubcommand>,
-    /// What to replace: a YAML, TOML or JSON file [default: the rules in --config]
-    #[arg(short, long, value_name = "FILE")]
-    pub rules: Option<PathBuf>,
-    /// The type triples of the data [default: read from the data first, if it is a file]
+    /// What `pseudo index` wrote for the data, which a stream needs if the rules name types
     #[arg(short, short_alias = 'x', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub index: Option<OsString>,
     /// A file of at least 32 bytes [default: a random key, so that no two runs agree]
@@ -33,12 +30,15 @@ pub(crate) struct PseudoArgs {
     /// Start every replaced IRI with this, and keep nothing of the original
     #[arg(long, value_name = "IRI")]
     pub namespace: Option<String>,
-    /// Exit 1 if a rule matches nothing
+    /// Exit 1 if a rule matches nothing, or nearly matches a name in the data
     #[arg(long)]
     pub strict: bool,
     /// Exit 1 if a replaced value survives elsewhere in the output
     #[arg(long)]
     pub audit: bool,
+    /// Write the table from pseudonyms to originals here, as CSV that only its owner can read
+    #[arg(long, value_name = "FILE")]
+    pub mapping_out: Option<PathBuf>,
     /// ntriples, nquads, turtle or trig [default: from the extension of -o, else a statement on each line]
     #[arg(long, value_name = "FORMAT", value_parser = choice::<Syntax>(), ignore_case = true, hide_possible_values = true)]
     pub result_format: Option<Syntax>,
@@ -48,8 +48,8 @@ pub(crate) struct PseudoArgs {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum PseudoSubcommand {
-    /// Write the data's type triples as N-Triples
-    #[command(after_help = "Examples:\n  shapekit pseudo index data.nt -o index.nt")]
+    /// Write the data's types as N-Triples, and with -r all else that those rules need on a stream
+    #[command(after_help = "Examples:\n  shapekit pseudo index -r rules.yaml data.nt -o index.nt")]
     Index(StreamArgs),
     /// Write a new secret that only its owner can read
     #[command(after_help = "Examples:\n  shapekit pseudo keygen secret.key")]
@@ -61,13 +61,19 @@ pub(crate) enum PseudoSubcommand {
 
 #[derive(Debug, Args)]
 pub(crate) struct StreamArgs {
-    /// A file or URL; `-` or none for stdin
+    /// Files or URLs; `-` or none for stdin
     #[arg(value_hint = ValueHint::FilePath)]
-    pub data: Option<OsString>,
-    /// Its syntax [default: from its extension, then its content]
+    pub data: Vec<OsString>,
+    /// What to replace: a YAML, TOML or JSON file [default: the rules in --config]
+    #[arg(short, long, value_name = "FILE")]
+    pub rules: Option<PathBuf>,
+    /// Further subclasses and subproperties for the rules to follow
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub ontology: Vec<OsString>,
+    /// The syntax of the data [default: from its extension, then its content]
     #[arg(short = 't', long, value_name = "FORMAT", value_parser = choice::<Syntax>(), ignore_case = true)]
     pub data_format: Option<Syntax>,
-    /// Its base IRI [default: its location]
+    /// The base IRI of the data [default: its location]
     #[arg(long, value_name = "IRI")]
     pub base_data: Option<String>,
     #[command(flatten)]

@@ -7,9 +7,9 @@ use super::base::{Command, CommandContext};
 use super::loading;
 use crate::cli::{PseudoArgs, PseudoSubcommand, StreamArgs};
 use crate::config::Config;
-use crate::input::{Diagnostic, Location, Opener, Result, StreamError};
+use crate::input::{Diagnostic, Location, Opener, Result, Warnings};
 use crate::output::{Level, Output, with_progress};
-use crate::pseudo::{self, DataReader, Key, Options, Rewriter, Rules, TypeIndex};
+use crate::pseudo::{self, DataReader, Inputs, Key, LocalPaths, Outputs, Rules, Selection, Settings, Source};
 use crate::rdf::Syntax;
 use crate::rdf::read::ReadOptions;
 
@@ -25,28 +25,105 @@ impl Command for PseudoCommand {
         match &self.0.command {
             None => self.pseudonymize(context),
             Some(PseudoSubcommand::Keygen { file }) => keygen(context, file.as_deref()),
-            Some(PseudoSubcommand::Index(args)) => {
-                let Source { opener, location, options } = source(context, args, &context.config.pseudo);
-                let reader = DataReader { opener: &opener, options: &options, warnings: &context.warnings };
-                Ok(pseudo::write_index(reader, opener.open(&location, Syntax::ACCEPT)?, &mut context.writer)?)
-            }
+            Some(PseudoSubcommand::Index(args)) => write_index(context, args),
         }
     }
 }
 
-/// Where the data is, and how to open and read it.
-struct Source {
-    opener: Opener,
-    location: Location,
-    options: ReadOptions,
+/// The file of `--rules`, if there is one. The rules and the settings may each be there or in `--config`.
+struct RulesFile(Option<Config>);
+
+impl RulesFile {
+    fn load(args: &StreamArgs, config: &Config) -> Result<Self> {
+        let Some(path) = &args.rules else { return Ok(Self(None)) };
+        let file = Config::load(path, "pseudo")?;
+        let shared = match &config.pseudo {
+            options if options.has_rules() => "rules",
+            options if options.has_settings() && file.pseudo.has_settings() => "settings",
+            _ => return Ok(Self(Some(file))),
+        };
+        Err(Diagnostic::new(format!("both --rules and --config hold {shared}")).help("keep them in one file"))
+    }
+
+    fn rules(&self, config: &Config) -> Result<Rules> {
+        let config = self.0.as_ref().unwrap_or(config);
+        Rules::new(&config.pseudo).map_err(|error| config.blamed(error))
+    }
+
+    fn settings<'c>(&'c self, config: &'c Config) -> &'c Config {
+        self.0.as_ref().filter(|file| file.pseudo.has_settings()).unwrap_or(config)
+    }
 }
 
-fn source(context: &CommandContext, args: &StreamArgs, file: &Options) -> Source {
-    let locations = loading::locations(args.data.as_slice());
-    loading::warn_if_typed_in(context, &locations);
-    let base = args.base_data.clone().or_else(|| file.base_data.clone());
-    let options = ReadOptions { syntax: args.data_format.or(file.data_format), base };
-    Source { opener: loading::opener(&args.network, false, Vec::new()), location: locations[0].clone(), options }
+/// Where the inputs are, and how to open and read them.
+struct Locations {
+    opener: Opener,
+    data: Vec<Location>,
+    ontologies: Vec<Location>,
+    data_options: ReadOptions,
+    other_options: ReadOptions,
+}
+
+impl Locations {
+    fn new(context: &CommandContext, args: &StreamArgs, config: &Config) -> Self {
+        let file = &config.pseudo;
+        let data = loading::locations(&args.data);
+        loading::warn_if_typed_in(context, &data);
+        let ontologies = match args.ontology.as_slice() {
+            [] => file.ontology.iter().map(|written| config.location(written)).collect(),
+            given => loading::locations(given),
+        };
+        let base = args.base_data.clone().or_else(|| file.base_data.clone());
+        Self {
+            opener: loading::opener(&args.network, false, Vec::new()),
+            data,
+            ontologies,
+            data_options: ReadOptions { syntax: args.data_format.or(file.data_format), base },
+            other_options: ReadOptions::default(),
+        }
+    }
+
+    /// A lone stream is left as it is if `may_stream`. All else can be read again.
+    fn data<'a>(&'a self, warnings: &'a Warnings, may_stream: bool) -> Result<Vec<Source<'a>>> {
+        let mut sources = Vec::new();
+        for (place, location) in self.data.iter().enumerate() {
+            let reader = DataReader { opener: &self.opener, options: &self.data_options, warnings, place };
+            let mut source = Source::new(reader, location.clone());
+            if !may_stream || self.data.len() > 1 {
+                source.keep()?;
+            }
+            sources.push(source);
+        }
+        Ok(sources)
+    }
+
+    /// An index or an ontology.
+    fn other<'a>(&'a self, location: &Location, warnings: &'a Warnings) -> Result<Source<'a>> {
+        let reader = DataReader { opener: &self.opener, options: &self.other_options, warnings, place: 0 };
+        let mut source = Source::new(reader, location.clone());
+        source.keep()?;
+        Ok(source)
+    }
+
+    fn ontologies<'a>(&'a self, warnings: &'a Warnings) -> Result<Vec<Source<'a>>> {
+        self.ontologies.iter().map(|location| self.other(location, warnings)).collect()
+    }
+
+    fn local_paths(&self) -> LocalPaths {
+        LocalPaths::new(self.data.iter().filter(|_| self.data_options.base.is_none()).map(Location::base_iri))
+    }
+}
+
+fn write_index(context: &mut CommandContext, args: &StreamArgs) -> anyhow::Result<()> {
+    let rules_file = RulesFile::load(args, &context.config)?;
+    let locations = Locations::new(context, args, rules_file.settings(&context.config));
+    // Rules in --config do not count here, so that the index is then the types alone.
+    let rules = args.rules.as_ref().map(|_| rules_file.rules(&context.config)).transpose()?;
+    let data = &locations.data(&context.warnings, rules.is_none())?;
+    let ontologies = &locations.ontologies(&context.warnings)?;
+    let selection =
+        rules.as_ref().map(|rules| Selection::new(rules, Inputs { ontologies, index: None, data })).transpose()?;
+    Ok(pseudo::write_index(data, rules.as_ref().zip(selection.as_ref()), &mut context.writer)?)
 }
 
 fn keygen(context: &mut CommandContext, file: Option<&Path>) -> anyhow::Result<()> {
@@ -63,45 +140,12 @@ fn keygen(context: &mut CommandContext, file: Option<&Path>) -> anyhow::Result<(
     Ok(())
 }
 
-/// Reads the types that the rules need from the index file, or else in a first pass over the data.
-fn type_index(
-    reader: DataReader<'_>,
-    index_file: Option<Location>,
-    data: &Location,
-    rules: &Rules,
-) -> Result<TypeIndex, StreamError> {
-    let open = |location: &Location| reader.opener.open(location, Syntax::ACCEPT);
-    let index = match (index_file, data) {
-        (Some(Location::Stdin), Location::Stdin) => {
-            Err(Diagnostic::new("the index and the data cannot both come from stdin"))?
-        }
-        (Some(index), _) => {
-            TypeIndex::read(DataReader { options: &ReadOptions::default(), ..reader }, open(&index)?, rules)?
-        }
-        (None, _) if !rules.need_types() => TypeIndex::default(),
-        (None, Location::Path(path)) if path.metadata().map_or(true, |file| file.is_file() || file.is_dir()) => {
-            // The second pass gives the same warnings.
-            TypeIndex::read(DataReader { warnings: &Default::default(), ..reader }, open(data)?, rules)?
-        }
-        (None, _) => Err(Diagnostic::new("the rules name types, and a stream can be read only once")
-            .help("a node may appear before its type does; pass --index, or save the data to a file first"))?,
-    };
-    Ok(index)
-}
-
 impl PseudoCommand {
     fn pseudonymize(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         let args = &self.0;
-        let rules_file = args.rules.as_deref().map(|path| Config::load(path, "pseudo")).transpose()?;
-        if rules_file.is_some() && context.config.pseudo.has_rules() {
-            Err(Diagnostic::new("both --rules and --config hold rules").help("keep them in one file"))?;
-        }
-        let rules_config = rules_file.as_ref().unwrap_or(&context.config);
-        let rules = Rules::new(&rules_config.pseudo).map_err(|error| rules_config.blamed(error))?;
-        if rules_file.is_some() && rules_config.pseudo.has_settings() && context.config.pseudo.has_settings() {
-            Err(Diagnostic::new("both --rules and --config hold settings").help("keep them in one file"))?;
-        }
-        let config = if rules_config.pseudo.has_settings() { rules_config } else { &context.config };
+        let rules_file = RulesFile::load(&args.source, &context.config)?;
+        let rules = rules_file.rules(&context.config)?;
+        let config = rules_file.settings(&context.config);
         let file = &config.pseudo;
         let syntax = args.result_format.or(context.format_of_output()).or(file.result_format).unwrap_or(Syntax::NQuads);
         if matches!(syntax, Syntax::RdfXml | Syntax::JsonLd) {
@@ -109,22 +153,35 @@ impl PseudoCommand {
                 .help("choose ntriples, nquads, turtle or trig with --result-format"))?;
         }
         let key = self.key(context, config)?;
-        let Source { opener, location, options } = source(context, &args.source, file);
-        let reader = DataReader { opener: &opener, options: &options, warnings: &context.warnings };
+        let locations = Locations::new(context, &args.source, config);
         let index_file = config.flag_or_key(args.index.as_ref(), file.index.as_ref());
-        let summary = with_progress(!context.messages.quiet, "pseudonymizing", &opener.progress, || {
-            let index = type_index(reader, index_file, &location, &rules)?;
-            let rewriter =
-                Rewriter { rules: &rules, index: &index, key: &key, syntax, audits: args.audit || file.audit };
-            pseudo::run(&rewriter, reader, opener.open(&location, Syntax::ACCEPT)?, &mut context.writer)
+        if index_file == Some(Location::Stdin) && locations.data.contains(&Location::Stdin) {
+            Err(Diagnostic::new("the index and the data cannot both come from stdin"))?;
+        }
+        if args.mapping_out.as_deref().is_some_and(|path| path == Path::new("-") || Some(path) == context.writer.path())
+        {
+            Err(Diagnostic::new("the mapping holds the originals, so it needs a file of its own"))?;
+        }
+        let mut mapping =
+            args.mapping_out.as_deref().map(|path| Output::open_private(path, context.may_replace)).transpose()?;
+        let local_paths = &locations.local_paths();
+        let settings = Settings { rules: &rules, key: &key, local_paths, syntax, records_occurrences: false };
+        let summary = with_progress(!context.messages.quiet, "pseudonymizing", &locations.opener.progress, || {
+            let index = index_file.map(|location| locations.other(&location, &context.warnings)).transpose()?;
+            let ontologies = &locations.ontologies(&context.warnings)?;
+            let data = &locations.data(&context.warnings, true)?;
+            let mapping = mapping.as_mut().map(|file| file as _);
+            let outputs = Outputs { data: &mut context.writer, mapping, audits: args.audit || file.audit };
+            pseudo::run(settings, Inputs { ontologies, index: index.as_ref(), data }, outputs)
         })?;
+        context.side_files.extend(mapping);
         let is_strict = args.strict || file.strict;
-        context.found_faults = !summary.survivors.is_empty() || is_strict && !summary.unmatched_rules.is_empty();
+        context.found_faults = !summary.survivors.is_empty() || is_strict && !summary.doubts.is_empty();
         for line in &summary.lines {
             context.messages.note(line);
         }
         context.is_strict = is_strict;
-        context.warnings.extend(summary.unmatched_rules);
+        context.warnings.extend(summary.doubts.into_iter().chain(summary.warnings));
         for survivor in &summary.survivors {
             context.messages.print(Level::Error, survivor);
         }

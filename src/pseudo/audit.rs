@@ -8,20 +8,13 @@ use indexmap::IndexMap;
 
 use super::key::Key;
 use super::reader::LabelledBatch;
+use super::rewrite::{Fate, Occurrence, RewrittenBatch};
 use super::rules::StringSet;
-use crate::input::Diagnostic;
-use crate::rdf::{Kind, TermId};
+use crate::input::{Diagnostic, counted};
+use crate::rdf::Kind;
 
 /// A shorter value counts only where it is all of a term.
 const SHORTEST_PART: usize = 3;
-
-/// One use of a term in a statement.
-#[derive(Clone, Copy)]
-pub(super) struct Occurrence {
-    pub predicate: TermId,
-    pub term: TermId,
-    pub is_replaced: bool,
-}
 
 /// Collects the replaced values and the text that was written. A value may be replaced after it has been written
 /// elsewhere, so the text waits in a temporary file and is searched at the end.
@@ -40,20 +33,20 @@ impl Audit {
     }
 
     /// Records what one batch replaced and what it wrote.
-    pub fn note(&mut self, data: LabelledBatch<'_>, occurrences: &[Occurrence], key: &Key) -> io::Result<()> {
+    pub fn note(&mut self, data: LabelledBatch<'_>, result: &RewrittenBatch, key: &Key) -> io::Result<()> {
         let terms = &data.batch.terms;
-        for &Occurrence { predicate, term: id, is_replaced } in occurrences {
+        for &Occurrence { predicate, term: id, fate, .. } in &result.occurrences {
             if terms.kind(id).is_blank() {
                 continue;
             }
             let mut text = terms.text(id).to_owned();
-            if is_replaced {
+            if fate != Fate::Kept {
                 if !text.is_empty() {
                     self.replaced.insert(text.to_lowercase());
                 }
                 text.clear();
                 // Of a replaced term only the start of an IRI is left.
-                if *terms.kind(id) == Kind::Iri {
+                if *terms.kind(id) == Kind::Iri && fate == Fate::Pseudonym {
                     key.replace(&Kind::Iri, terms.text(id), &mut text);
                 }
             }
@@ -66,11 +59,11 @@ impl Audit {
         Ok(())
     }
 
-    /// Each predicate in whose statements a replaced value survives, and how often.
-    pub fn survivors(self) -> io::Result<IndexMap<String, usize>> {
+    /// An error for each predicate in whose statements a replaced value survives.
+    pub fn survivors(self) -> io::Result<Vec<Diagnostic>> {
         let finder = AhoCorasick::new(&self.replaced).map_err(io::Error::other)?;
         let mut file = self.written.into_inner()?;
-        let mut survivors = IndexMap::new();
+        let mut survivors = IndexMap::<String, usize>::new();
         file.rewind()?;
         for record in BufReader::new(file).split(0) {
             let record = String::from_utf8(record?).map_err(io::Error::other)?;
@@ -87,6 +80,13 @@ impl Audit {
                 *survivors.entry(name).or_default() += 1;
             }
         }
-        Ok(survivors)
+        let errors = survivors.into_iter().map(|(predicate, count)| {
+            Diagnostic::new(format!(
+                "replaced values survive in {} of statements with {predicate}",
+                counted(count, "term")
+            ))
+            .help("add a rule that selects them; if they are inside IRIs, add --namespace")
+        });
+        Ok(errors.collect())
     }
 }

@@ -1,124 +1,74 @@
-//! Which nodes have the types that the rules name.
+//! Writes an index: the statements of the data that a run on a stream has to know beforehand.
 
 use std::io::Write;
 
-use indexmap::IndexSet;
 use oxrdf::vocab::rdf;
 
-use super::reader::{DataReader, LabelledBatch};
-use super::rules::Rules;
-use super::rules::StringSet;
-use crate::input::{Diagnostic, Input, StreamError};
-use crate::rdf::write::{Statements, spell};
-use crate::rdf::{Dictionary, Kind, KindId, Prefixes, Syntax, TermId};
-
-/// No such property exists, but tripsu's examples use it.
-pub(super) const RDFS_TYPE: &str = "http://www.w3.org/2000/01/rdf-schema#type";
-/// How many classes or predicates are remembered for "did you mean".
-pub(super) const MOST_NAMES_SEEN: usize = 10_000;
+use super::pass::{INDEX, NAMED_GRAPH};
+use super::reader::LabelledBatch;
+use super::rules::{Rules, Target};
+use super::selection::Selection;
+use super::source::Source;
+use super::vocabulary::{RDFS_TYPE, Role};
+use crate::input::{Diagnostic, StreamError};
+use crate::rdf::write::Statements;
+use crate::rdf::{Syntax, TermId};
 
 pub(super) fn rdfs_type_warning() -> Diagnostic {
     Diagnostic::new("rdfs:type is taken for rdf:type").help("RDFS has no such property; write rdf:type")
 }
 
-/// The statements that give a type, with their lines in the batch. Those inside triple terms count too.
-pub(super) fn type_statements<'a>(data: &LabelledBatch<'a>) -> impl Iterator<Item = ([TermId; 3], u64)> + use<'a> {
-    let terms = &data.batch.terms;
-    let predicates = [rdf::TYPE.as_str(), RDFS_TYPE].map(|iri| terms.find_iri(iri));
-    let statements = data.batch.triples.iter().flat_map(move |triple| {
-        let inner =
-            |outer: &[TermId; 3]| (terms.kind_id(outer[2]) == KindId::TRIPLE).then(|| terms.triple_parts(outer[2]));
-        std::iter::successors(Some([triple.subject, triple.predicate, triple.object]), inner)
-            .map(|statement| (statement, triple.position.line()))
-    });
-    statements
-        .filter(move |([_, predicate, class], _)| predicates.contains(&Some(*predicate)) && terms.iri(*class).is_some())
-}
-
-/// Writes the type statements of the data as N-Triples, which is all that an index file holds.
+/// Writes N-Triples: the types, and with rules also the hierarchy and the links that those take.
 pub(crate) fn write_index(
-    reader: DataReader<'_>,
-    input: Input,
+    data: &[Source<'_>],
+    for_rules: Option<(&Rules, &Selection)>,
     out: &mut (dyn Write + Send),
 ) -> Result<(), StreamError> {
-    let mut has_rdfs_type = false;
-    let no_prefixes = Prefixes::default();
     let work = |data: LabelledBatch<'_>, lines: &mut Statements| {
         lines.start(Syntax::NTriples);
-        let mut spelled = <[String; 3]>::default();
-        for (statement, _) in type_statements(&data) {
-            for (text, id) in spelled.iter_mut().zip(statement) {
-                text.clear();
-                spell(text, data.batch.terms.kind(id), data.text(id), &no_prefixes);
+        let type_predicates = [rdf::TYPE.as_str(), RDFS_TYPE].map(|iri| data.batch.terms.find_iri(iri));
+        for (statement @ [_, predicate, object], _) in data.statements() {
+            let is_type = type_predicates.contains(&Some(predicate)) && data.batch.terms.iri(object).is_some();
+            if is_type || for_rules.is_some_and(|(rules, selection)| is_needed(data, statement, rules, selection)) {
+                lines.push(statement.map(|term| data.spelled(term)).each_ref().map(String::as_str), "");
             }
-            lines.push(spelled.each_ref().map(String::as_str), "");
+        }
+        if for_rules.is_some_and(|(rules, _)| rules.all.iter().any(|rule| matches!(rule.target, Target::Graphs(_)))) {
+            for graph in data.graphs() {
+                lines.push([&data.spelled(graph), &rdf::TYPE.to_string(), &format!("<{NAMED_GRAPH}>")], "");
+            }
         }
     };
-    reader.stream(input, work, |lines, data, _| {
-        has_rdfs_type |= data.batch.terms.find_iri(RDFS_TYPE).is_some();
-        Ok(out.write_all(lines.finish().as_bytes())?)
-    })?;
-    if has_rdfs_type {
-        reader.warnings.push(rdfs_type_warning());
+    for source in data {
+        let mut has_rdfs_type = false;
+        source.reader.stream(source.open()?, work, |lines, data, _| {
+            has_rdfs_type |= data.batch.terms.find_iri(RDFS_TYPE).is_some();
+            Ok(out.write_all(lines.finish().as_bytes())?)
+        })?;
+        source.reader.warnings.extend(has_rdfs_type.then(rdfs_type_warning));
+    }
+    // It comes last, so that an index that was cut short does not pass for a full one.
+    if let Some((rules, _)) = for_rules {
+        writeln!(out, "<{INDEX}> <urn:shapekit:rules> \"{}\" .", rules.fingerprint())?;
     }
     Ok(())
 }
 
-/// For each node, those of its classes that the rules name.
-#[derive(Default)]
-pub(crate) struct TypeIndex {
-    nodes: Dictionary,
-    /// For each node, its place in `class_sets`.
-    classes: Vec<u32>,
-    class_sets: IndexSet<Vec<usize>>,
-    /// Some of the classes in the data, for "did you mean".
-    pub(super) classes_seen: StringSet,
-    pub(super) has_rdfs_type: bool,
-}
-
-/// Blank nodes are filed by their labels, apart from IRIs.
-fn index_kind(kind: &Kind) -> KindId {
-    if kind.is_blank() { KindId::ANONYMOUS } else { KindId::IRI }
-}
-
-impl TypeIndex {
-    /// Reads the types from an index file, or from the data itself.
-    pub fn read(reader: DataReader<'_>, input: Input, rules: &Rules) -> Result<Self, StreamError> {
-        let mut index = Self::default();
-        reader.stream(
-            input,
-            |_, ()| (),
-            |(), data, _| {
-                index.has_rdfs_type |= data.batch.terms.find_iri(RDFS_TYPE).is_some();
-                for ([node, _, class], _) in type_statements(&data) {
-                    let name = data.text(class);
-                    if index.classes_seen.len() < MOST_NAMES_SEEN && !index.classes_seen.contains(name) {
-                        index.classes_seen.insert(name.to_owned());
-                    }
-                    if let Some(class) = rules.classes.get_index_of(name) {
-                        index.add(data.batch.terms.kind(node), data.text(node), class);
-                    }
-                }
-                Ok(())
-            },
-        )?;
-        Ok(index)
-    }
-
-    fn add(&mut self, kind: &Kind, text: &str, class: usize) {
-        let mut classes = self.classes_of(kind, text).to_vec();
-        if let Err(place) = classes.binary_search(&class) {
-            classes.insert(place, class);
-        }
-        let node = self.nodes.intern(index_kind(kind), text);
-        self.classes.resize(self.nodes.len(), 0);
-        self.classes[node.index()] = self.class_sets.insert_full(classes).0 as u32;
-    }
-
-    /// The node's classes, as sorted indexes into the rules' classes.
-    #[inline]
-    pub(super) fn classes_of(&self, kind: &Kind, text: &str) -> &[usize] {
-        let node = (*kind == Kind::Iri || kind.is_blank()).then(|| self.nodes.find(index_kind(kind), text)).flatten();
-        node.map_or(&[], |node| &self.class_sets[self.classes[node.index()] as usize])
-    }
+fn is_needed(
+    data: LabelledBatch<'_>,
+    [subject, predicate, object]: [TermId; 3],
+    rules: &Rules,
+    selection: &Selection,
+) -> bool {
+    let predicate = selection.vocabulary.predicate(data.text(predicate));
+    let has_node = data.ends(object).any(|end| !data.kind(end).is_literal());
+    let mut is_needed = has_node
+        && matches!(
+            predicate.role,
+            Role::SubClassOf | Role::SubPropertyOf | Role::Subject | Role::Predicate | Role::Object
+        );
+    rules.follow(selection.marks.find(data.kind(subject), data.text(subject)), predicate, |arrival| {
+        is_needed |= has_node || rules.all[arrival.progress.rule as usize].target == Target::Person && !arrival.is_held;
+    });
+    is_needed
 }

@@ -47,6 +47,16 @@ impl Key {
         Ok(Self::of(&secret))
     }
 
+    /// The days by which a person's dates move: at most `most` either way, and never none.
+    pub(super) fn offset(&self, person: &str, most: u16) -> i64 {
+        // Under a key of its own, or a pseudonym in the output would give the offset away.
+        let key = blake3::derive_key("shapekit pseudo date shift", &self.bytes);
+        let mut number = [0; 8];
+        blake3::Hasher::new_keyed(&key).update(person.as_bytes()).finalize_xof().fill(&mut number);
+        let days = i64::from_le_bytes(number).rem_euclid(2 * i64::from(most)) - i64::from(most);
+        if days < 0 { days } else { days + 1 }
+    }
+
     /// Appends the pseudonym's text to `out`. Returns its kind, if that is not the original's.
     pub(super) fn replace(&self, kind: &Kind, text: &str, out: &mut String) -> Option<KindId> {
         let hash = blake3::keyed_hash(&self.bytes, text.as_bytes());

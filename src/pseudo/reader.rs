@@ -1,10 +1,11 @@
 //! Streams the data so that no message repeats any of it, and so that unlabelled nodes are the same in every pass.
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use crate::input::{Diagnostic, Input, Location, Opener, Place, Skipped, StreamError, Warnings};
 use crate::rdf::read::{Batch, ReadContext, ReadOptions, stream};
-use crate::rdf::{KindId, TermId};
+use crate::rdf::write::spell;
+use crate::rdf::{Kind, KindId, Prefixes, TermId};
 
 /// What the parsers say, and what may be said in its place.
 const CAUSES: [(&str, &str); 9] = [
@@ -25,20 +26,67 @@ pub(crate) struct DataReader<'a> {
     pub opener: &'a Opener,
     pub options: &'a ReadOptions,
     pub warnings: &'a Warnings,
+    /// The place of the input among several. The blank nodes of all but the first get it into their labels.
+    pub place: usize,
 }
 
-/// A batch, with labels for its unlabelled nodes.
+/// A batch, with labels for the blank nodes that need others.
 #[derive(Clone, Copy)]
 pub(super) struct LabelledBatch<'a> {
     pub batch: &'a Batch,
     labels: &'a HashMap<TermId, String>,
 }
 
-impl LabelledBatch<'_> {
+impl<'a> LabelledBatch<'a> {
     /// The IRI, the lexical form or the label.
     #[inline]
-    pub fn text(&self, id: TermId) -> &str {
-        if self.batch.terms.kind_id(id) == KindId::ANONYMOUS { &self.labels[&id] } else { self.batch.terms.text(id) }
+    pub fn text(self, id: TermId) -> &'a str {
+        let is_relabelled = !self.labels.is_empty() && self.kind(id).is_blank();
+        is_relabelled.then(|| self.labels.get(&id)).flatten().map_or_else(|| self.batch.terms.text(id), String::as_str)
+    }
+
+    #[inline]
+    pub fn kind(self, id: TermId) -> &'a Kind {
+        self.batch.terms.kind(id)
+    }
+
+    /// The parts of a triple term.
+    #[inline]
+    fn parts(self, id: TermId) -> Option<[TermId; 3]> {
+        (self.batch.terms.kind_id(id) == KindId::TRIPLE).then(|| self.batch.terms.triple_parts(id))
+    }
+
+    /// Every statement, those inside triple terms too, with its line in the batch.
+    pub fn statements(self) -> impl Iterator<Item = ([TermId; 3], u64)> {
+        self.batch.triples.iter().flat_map(move |triple| {
+            let outermost = [triple.subject, triple.predicate, triple.object];
+            let nested = std::iter::successors(Some(outermost), move |outer| self.parts(outer[2]));
+            nested.map(|statement| (statement, triple.position.line()))
+        })
+    }
+
+    /// The term itself, or the subjects and the innermost object of a triple term.
+    pub fn ends(self, id: TermId) -> impl Iterator<Item = TermId> {
+        let objects = std::iter::successors(Some(id), move |object| Some(self.parts(*object)?[2]));
+        objects.map(move |object| self.parts(object).map_or(object, |parts| parts[0]))
+    }
+
+    /// The names of the graphs, each once.
+    pub fn graphs(self) -> impl Iterator<Item = TermId> {
+        let mut seen = HashSet::new();
+        (0..self.batch.triples.len())
+            .filter_map(move |index| self.batch.graph(index))
+            .filter(move |graph| seen.insert(*graph))
+    }
+
+    /// The term as N-Triples spells it.
+    pub fn spelled(self, id: TermId) -> String {
+        if let Some(parts) = self.parts(id) {
+            return format!("<<( {} )>>", parts.map(|part| self.spelled(part)).join(" "));
+        }
+        let mut text = String::new();
+        spell(&mut text, self.kind(id), self.text(id), &Prefixes::default());
+        text
     }
 }
 
@@ -73,7 +121,11 @@ impl DataReader<'_> {
         let mut labeller = Labeller::default();
         let mut lines = 0;
         let unlabelled = |batch: &Batch| -> Vec<TermId> {
-            batch.terms.ids().filter(|id| batch.terms.kind_id(*id) == KindId::ANONYMOUS).collect()
+            let terms = &batch.terms;
+            terms
+                .ids()
+                .filter(|id| terms.kind_id(*id) == KindId::ANONYMOUS || self.place > 0 && terms.kind(*id).is_blank())
+                .collect()
         };
         let prepare = |batch: &Batch, result: &mut T| {
             if unlabelled(batch).is_empty() {
@@ -85,7 +137,13 @@ impl DataReader<'_> {
             // Labels are numbered through the document, so a batch that needs any waits for its turn.
             let mut labels = HashMap::new();
             for id in unlabelled(batch) {
-                labels.insert(id, labeller.label(batch.terms.text(id)));
+                let name = batch.terms.text(id);
+                let label = match (batch.terms.kind(id), self.place) {
+                    (Kind::Anonymous, 0) => labeller.label(name),
+                    (Kind::Anonymous, place) => format!("{}-in-{place}", labeller.label(name)),
+                    (_, place) => format!("shapekit-{place}-{name}"),
+                };
+                labels.insert(id, label);
             }
             let labelled = LabelledBatch { batch, labels: &labels };
             if !labels.is_empty() {

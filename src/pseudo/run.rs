@@ -1,101 +1,196 @@
-//! One pass over the data, and what there is to say about it.
+//! Rewrites all inputs of a run, files or a stream.
+//!
+//! A stream is rewritten as it comes for as long as each statement can be judged by itself and the index. From the
+//! first batch where that may not hold, the rest is put aside and then read like a file.
 
-use std::io::Write;
+use std::io::{BufWriter, Write};
 
 use super::audit::{self, Audit};
-use super::index::{MOST_NAMES_SEEN, rdfs_type_warning};
+use super::index::rdfs_type_warning;
+use super::mapping::Mapping;
 use super::reader::{DataReader, LabelledBatch};
-use super::rewrite::Rewriter;
-use super::rewrite::RewrittenBatch;
-use super::rules::StringSet;
-use crate::input::{Diagnostic, Input, Place, StreamError, counted, grouped, nearest};
+use super::rewrite::{Obstacle, Rewriter, RewrittenBatch, Settings};
+use super::rules::{Rule, Rules, Target};
+use super::selection::Selection;
+use super::source::{Inputs, Source, no_room};
+use super::summary::{RunSummary, Tally};
+use crate::input::{Diagnostic, Location, Place, StreamError};
+use crate::rdf::Syntax;
+use crate::rdf::read::ReadOptions;
 use crate::rdf::write::Statements;
-use crate::rdf::{Kind, Syntax, local_name};
 
-/// What there is to tell the user after a run.
-pub(crate) struct RunSummary {
-    /// How many statements there were, and how often each rule applied.
-    pub lines: Vec<String>,
-    /// The rules that matched nothing.
-    pub unmatched_rules: Vec<Diagnostic>,
-    /// What the audit found.
-    pub survivors: Vec<Diagnostic>,
+/// Where the results of a run go.
+pub(crate) struct Outputs<'w> {
+    pub data: &'w mut (dyn Write + Send),
+    pub mapping: Option<&'w mut (dyn Write + Send)>,
+    pub audits: bool,
 }
 
-/// Rewrites `input` to `out`. It stops at a stale index, since that would let a selected node through.
-pub(crate) fn run(
-    rewriter: &Rewriter<'_>,
-    reader: DataReader<'_>,
-    input: Input,
-    out: &mut (dyn Write + Send),
-) -> Result<RunSummary, StreamError> {
-    let Rewriter { rules, index, syntax, .. } = *rewriter;
-    let location = input.location.clone();
-    let prefixes = rewriter.prefixes();
-    let mut audit = rewriter.audits.then(Audit::new).transpose().map_err(audit::failure)?;
-    let mut matches = vec![0; rules.all.len()];
-    let mut triples = 0;
-    let mut blank_values = 0;
-    let mut predicates_seen = StringSet::default();
-    let mut header = Statements::header(syntax, &prefixes);
-    let work = |data: LabelledBatch<'_>, result: &mut RewrittenBatch| rewriter.rewrite(data, &prefixes, result);
-    reader.stream(input, work, |result, data, lines_before| {
-        if let Some(line) = result.stale_line {
-            Err(Diagnostic::new("the index is stale: it lacks this type, which a rule needs")
-                .at(Place::of_line(&location, (line > 0).then_some(lines_before + line)))
-                .help("make it again with `shapekit pseudo index`, and discard the output so far"))?;
+/// Takes the rewritten batches in order.
+struct Collector<'a, 'w> {
+    settings: Settings<'a>,
+    /// What is still to be written before the first statement.
+    header: String,
+    out: &'w mut (dyn Write + Send),
+    mapping: Option<Mapping<'w>>,
+    audit: Option<Audit>,
+    tally: Tally<'a>,
+}
+
+/// Of several inputs, none may be a stream. It stops wherever a selected value could pass.
+pub(crate) fn run(settings: Settings<'_>, inputs: Inputs<'_>, outputs: Outputs<'_>) -> Result<RunSummary, StreamError> {
+    let settings = Settings { records_occurrences: outputs.audits || outputs.mapping.is_some(), ..settings };
+    let mut collector = Collector {
+        settings,
+        header: Statements::header(settings.syntax, &settings.prefixes()),
+        out: outputs.data,
+        mapping: outputs.mapping.map(Mapping::new).transpose()?,
+        audit: outputs.audits.then(Audit::new).transpose().map_err(audit::failure)?,
+        tally: Tally::new(settings.rules),
+    };
+    let has_rdfs_type = match inputs.data {
+        [stream] if stream.is_stream() => collector.rewrite_stream(stream, inputs)?,
+        files => {
+            let selection = Selection::new(settings.rules, inputs)?;
+            for file in files {
+                collector.rewrite_file(file, &selection, true)?;
+            }
+            selection.has_rdfs_type
+        }
+    };
+    collector.mapping.map(Mapping::finish).transpose()?;
+    let survivors = collector.audit.map(Audit::survivors).transpose().map_err(audit::failure)?;
+    let mut summary = collector.tally.summary(survivors.unwrap_or_default());
+    summary.warnings.extend(has_rdfs_type.then(rdfs_type_warning));
+    Ok(summary)
+}
+
+impl Collector<'_, '_> {
+    /// `has_lines` says whether its lines are those that the user knows.
+    fn rewrite_file(&mut self, file: &Source<'_>, selection: &Selection, has_lines: bool) -> Result<(), StreamError> {
+        let rewriter = Rewriter { settings: self.settings, selection, prefixes: &self.settings.prefixes() };
+        let work = |data: LabelledBatch<'_>, result: &mut RewrittenBatch| rewriter.rewrite(data, result);
+        file.reader.stream(file.open()?, work, |result, data, lines_before| {
+            self.take(result, data, selection, &file.location, has_lines.then_some(lines_before))
+        })
+    }
+
+    /// Returns whether `rdfs:type` was met.
+    fn rewrite_stream(&mut self, stream: &Source<'_>, inputs: Inputs<'_>) -> Result<bool, StreamError> {
+        let rules = self.settings.rules;
+        if rules.need_types() && inputs.index.is_none() {
+            Err(Diagnostic::new("the rules name types, and a stream can be read only once").help(
+                "a node may appear before its type does; pass --index from `shapekit pseudo index -r RULES`, or name a file",
+            ))?;
+        }
+        let selection = Selection::new(rules, Inputs { data: &[], ..inputs })?;
+        let rewriter = Rewriter { settings: self.settings, selection: &selection, prefixes: &self.settings.prefixes() };
+        let work = |data: LabelledBatch<'_>, (result, is_deferred): &mut (RewrittenBatch, bool)| {
+            *is_deferred = !selection.has_full_index && depends_on_other_batches(data, rules, &selection);
+            if !*is_deferred {
+                rewriter.rewrite(data, result);
+            }
+        };
+        let mut aside = None;
+        stream.reader.stream(stream.open()?, work, |(result, is_deferred), data, lines_before| {
+            if *is_deferred && aside.is_none() {
+                aside = Some(BufWriter::new(tempfile::tempfile().map_err(no_room)?));
+            }
+            match &mut aside {
+                Some(file) => Ok(file.write_all(as_n_quads(data).finish().as_bytes()).map_err(no_room)?),
+                None => self.take(result, data, &selection, &stream.location, Some(lines_before)),
+            }
+        })?;
+        let Some(file) = aside else { return Ok(selection.has_rdfs_type) };
+        let options = ReadOptions { syntax: Some(Syntax::NQuads), base: None };
+        let reader = DataReader { options: &options, ..stream.reader };
+        let rest = [Source::put_aside(reader, stream.location.clone(), file.into_inner().map_err(no_room)?)];
+        let with_rest = Selection::new(rules, Inputs { data: &rest, ..inputs })?;
+        let extent = |selection: &Selection| (selection.vocabulary.size(), selection.memberships);
+        if self.tally.statements > 0 && extent(&with_rest) != extent(&selection) {
+            Err(Diagnostic::new(
+                "a subclass, a subproperty or a type came late in the stream, so selected values may have passed",
+            )
+            .or_in(&stream.location)
+            .help("discard the output so far, and pass an index from `shapekit pseudo index -r RULES`"))?;
+        }
+        self.rewrite_file(&rest[0], &with_rest, false)?;
+        Ok(with_rest.has_rdfs_type)
+    }
+
+    fn take(
+        &mut self,
+        result: &mut RewrittenBatch,
+        data: LabelledBatch<'_>,
+        selection: &Selection,
+        location: &Location,
+        lines_before: Option<u64>,
+    ) -> Result<(), StreamError> {
+        let Settings { rules, syntax, .. } = self.settings;
+        if let Some((obstacle, line)) = result.obstacle {
+            let line = lines_before.filter(|_| line > 0).map(|before| before + line);
+            Err(explained(obstacle, rules).at(Place::of_line(location, line)))?;
         }
         if result.has_named_graphs && matches!(syntax, Syntax::NTriples | Syntax::Turtle) {
             Err(Diagnostic::new(format!("the data has named graphs, which {} cannot hold", syntax.title()))
                 .help("choose nquads or trig with --result-format"))?;
         }
-        for (total, count) in matches.iter_mut().zip(&result.matches) {
-            *total += count;
+        self.tally.add(data, result, selection);
+        if let Some(audit) = &mut self.audit {
+            audit.note(data, result, self.settings.key).map_err(audit::failure)?;
         }
-        triples += data.batch.triples.len();
-        blank_values += result.blank_values;
-        let names = result.predicates.iter().map(|id| data.text(*id));
-        let names = names.filter(|name| index.classes_of(&Kind::Iri, name).is_empty());
-        predicates_seen.extend(names.take(MOST_NAMES_SEEN - predicates_seen.len()).map(str::to_owned));
-        if let Some(audit) = &mut audit {
-            audit.note(data, &result.occurrences, rewriter.key).map_err(audit::failure)?;
+        if let Some(mapping) = &mut self.mapping {
+            mapping
+                .note(data, result)
+                .map_err(|error| Diagnostic::new(format!("cannot write the mapping: {error}")))?;
         }
-        out.write_all(std::mem::take(&mut header).as_bytes())?;
-        Ok(out.write_all(result.statements.finish().as_bytes())?)
-    })?;
-
-    if index.has_rdfs_type {
-        reader.warnings.push(rdfs_type_warning());
+        self.out.write_all(std::mem::take(&mut self.header).as_bytes())?;
+        Ok(self.out.write_all(result.statements.finish().as_bytes())?)
     }
-    if blank_values > 0 {
-        let message = format!("{} held a blank node or a list", counted(blank_values, "selected statement"));
-        let help = "what such a node holds is replaced only where a rule selects it too";
-        reader.warnings.push(Diagnostic::new(message).help(help));
-    }
-    let counts = || rules.all.iter().zip(&matches);
-    let verb = if rules.is_inverted { "kept" } else { "replaced" };
-    let mut lines = vec![format!("{}; terms {verb}, by rule:", counted(triples, "statement"))];
-    lines.extend(counts().map(|(rule, count)| format!("{:>12}  {}", grouped(*count), rules.describe(*rule))));
-    let unmatched_rules = counts().filter(|(_, count)| **count == 0).map(|(rule, _)| {
-        let class = rule.class.and_then(|class| similar_iri(&rules.classes[class], &index.classes_seen));
-        let predicate = || similar_iri(&rules.predicates[rule.predicate?], &predicates_seen);
-        Diagnostic::new(format!("the rule for {} matched nothing", rules.describe(*rule)))
-            .suggest(class.or_else(predicate))
-    });
-    let survivors = audit.map(Audit::survivors).transpose().map_err(audit::failure)?.into_iter().flatten();
-    let survivors = survivors.map(|(predicate, count)| {
-        Diagnostic::new(format!("replaced values survive in {} of statements with {predicate}", counted(count, "term")))
-            .help("add a rule that selects them; if they are inside IRIs, add --namespace")
-    });
-    Ok(RunSummary { lines, unmatched_rules: unmatched_rules.collect(), survivors: survivors.collect() })
 }
 
-/// The IRI in the data that a rule may have meant by `iri`, unless the data has `iri` itself.
-fn similar_iri(iri: &str, seen: &StringSet) -> Option<String> {
-    if seen.contains(iri) {
-        return None;
+/// Whether statements elsewhere in a stream can decide what becomes of those in this batch, or the other way round.
+fn depends_on_other_batches(data: LabelledBatch<'_>, rules: &Rules, selection: &Selection) -> bool {
+    let is_far_reaching = |rule: &Rule| rule.path.len() > 1 || rule.target == Target::Person || rules.is_inverted;
+    let mut reaching = rules.all.iter().filter(|rule| rule.follows_statements()).peekable();
+    let terms = &data.batch.terms;
+    let has_blank_nodes = || terms.ids().any(|id| terms.kind(id).is_blank());
+    if reaching.peek().is_some() && (reaching.any(is_far_reaching) || has_blank_nodes()) {
+        return true;
     }
-    let local = local_name(iri).to_lowercase();
-    let namesake = seen.iter().find(|other| local_name(other).to_lowercase() == local);
-    namesake.or_else(|| nearest(iri, seen)).map(|similar| format!("<{similar}>"))
+    let mut roles = vec![None; terms.len()];
+    let vocabulary = &selection.vocabulary;
+    data.statements().any(|([subject, predicate, object], _)| {
+        let role = *roles[predicate.index()].get_or_insert_with(|| vocabulary.predicate(data.text(predicate)).role);
+        role.is_structural() || vocabulary.would_grow(role, data.text(subject), data.text(object))
+    })
+}
+
+fn as_n_quads(data: LabelledBatch<'_>) -> Statements {
+    let mut lines = Statements::default();
+    for (index, triple) in data.batch.triples.iter().enumerate() {
+        let terms = [triple.subject, triple.predicate, triple.object].map(|term| data.spelled(term));
+        let graph = data.batch.graph(index).map(|graph| data.spelled(graph));
+        lines.push(terms.each_ref().map(String::as_str), graph.as_deref().unwrap_or_default());
+    }
+    lines
+}
+
+pub(super) fn explained(obstacle: Obstacle, rules: &Rules) -> Diagnostic {
+    let name = |rule: u32| format!("the rule for {}", rules.describe(&rules.all[rule as usize]));
+    match obstacle {
+        Obstacle::StaleIndex => Diagnostic::new("the index is stale: it lacks this statement, which a rule needs")
+            .help("make it again with `shapekit pseudo index -r RULES`, and discard the output so far"),
+        Obstacle::Unfit(rule) => Diagnostic::new(format!(
+            "{} selects a value that is not {}",
+            name(rule),
+            rules.all[rule as usize].action.needs()
+        ))
+        .help("mend the value, or limit the rule with `datatype` and add a later one for the other values"),
+        Obstacle::NoPerson(rule) => Diagnostic::new(format!("{} cannot tell whose date this is", name(rule))).help(
+            "the date has to belong to one record, and the path under `person` has to lead from that to one value",
+        ),
+        Obstacle::BreaksList(rule) => Diagnostic::new(format!("{} would take a member out of a list", name(rule)))
+            .help("drop the whole list, or give the rule a `constant`"),
+    }
 }

@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{DataReader, Key, Rewriter, Rules, TypeIndex, run};
-use crate::input::settings;
+use super::{DataReader, Inputs, Key, LocalPaths, Outputs, Rules, Settings, Source, run};
+use crate::input::{Location, settings};
 use crate::named::Named;
 use crate::rdf::read::ReadOptions;
 use crate::rdf::xsd::Datatype;
@@ -17,11 +17,16 @@ fn pseudonymized(data: &str, secret: &str, syntax: Syntax) -> String {
     let mut out = Vec::new();
     let rules = Rules::new(&settings::parse("rules", Some("yaml"), RULES).unwrap()).unwrap();
     let read_context = fixture.read_context();
-    let reader =
-        DataReader { opener: read_context.opener, options: &ReadOptions::default(), warnings: read_context.warnings };
-    let index = TypeIndex::read(reader, fixture.input("data.trig", data), &rules).unwrap();
-    let rewriter = Rewriter { rules: &rules, index: &index, key: &Key::of(secret.as_bytes()), syntax, audits: false };
-    run(&rewriter, reader, fixture.input("data.trig", data), &mut out).unwrap();
+    let options = &ReadOptions::default();
+    let reader = DataReader { opener: read_context.opener, options, warnings: read_context.warnings, place: 0 };
+    let mut file = tempfile::Builder::new().suffix(".trig").tempfile().unwrap();
+    std::io::copy(&mut fixture.input("data.trig", data).into_reader(), &mut file).unwrap();
+    let data = &[Source::new(reader, Location::Path(file.path().to_owned()))];
+    let key = &Key::of(secret.as_bytes());
+    let settings =
+        Settings { rules: &rules, key, local_paths: &LocalPaths::default(), syntax, records_occurrences: false };
+    run(settings, Inputs { data, ..Inputs::default() }, Outputs { data: &mut out, mapping: None, audits: false })
+        .unwrap();
     String::from_utf8(out).unwrap()
 }
 
