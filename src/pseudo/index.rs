@@ -67,6 +67,7 @@ fn is_needed(
             predicate.role,
             Role::SubClassOf | Role::SubPropertyOf | Role::Subject | Role::Predicate | Role::Object
         );
+    is_needed |= predicate.role == Role::Type && !selection.vocabulary.classes(data.text(object)).is_empty();
     rules.follow(selection.marks.find(data.kind(subject), data.text(subject)), predicate, |arrival| {
         is_needed |= has_node || rules.all[arrival.progress.rule as usize].target == Target::Person && !arrival.is_held;
     });

@@ -37,6 +37,8 @@ pub(crate) struct Options {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a rule, such as {type: ex:Person, path: ex:name}")]
 pub(super) struct WrittenRule {
+    /// What the summary calls it.
+    pub name: Option<String>,
     #[serde(rename = "type", deserialize_with = "one_or_many")]
     pub types: Vec<String>,
     #[serde(deserialize_with = "one_or_many")]

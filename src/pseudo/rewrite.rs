@@ -31,6 +31,8 @@ pub(super) struct Rewriter<'a> {
     pub settings: Settings<'a>,
     pub selection: &'a Selection,
     pub prefixes: &'a Prefixes,
+    /// The data has the labels that we gave its unlabelled nodes, and those stay as they are.
+    pub has_own_labels: bool,
 }
 
 /// What became of one use of a term.
@@ -278,6 +280,7 @@ impl<'a> BatchRewriter<'a, '_> {
             arrivals.push(Arrival { progress: Progress { rule, steps: 0, root: None }, is_held: false });
         }
         let mut prevailing = None;
+        let mut counted = smallvec::SmallVec::<[u32; 4]>::new();
         for arrival in arrivals {
             let text = data.text(object);
             let rule = &rules.all[arrival.progress.rule as usize];
@@ -296,9 +299,14 @@ impl<'a> BatchRewriter<'a, '_> {
             }
             if reaches_into || rules.selects(arrival, predicate.role, kind, text) {
                 let is_counted = rule.action == Action::Drop || !(kind.is_blank() || reaches_into);
-                self.out.matches[arrival.progress.rule as usize] += usize::from(is_counted);
+                counted.extend(is_counted.then_some(arrival.progress.rule));
                 prevailing = rules.prevailing(prevailing, arrival);
             }
+        }
+        let action = |rule: u32| &rules.all[rule as usize].action;
+        for rule in counted {
+            let has_effect = prevailing.is_some_and(|it| action(it.progress.rule) == action(rule));
+            self.out.matches[rule as usize] += usize::from(has_effect);
         }
         Ok(prevailing)
     }
@@ -457,7 +465,9 @@ impl<'a> BatchRewriter<'a, '_> {
             let mut kind = terms.kind(id);
             let mut text = self.data.text(id);
             // Every label is replaced: one that changed only where it is selected would split its node in two.
-            if is_replaced && *kind != Kind::Anonymous || matches!(kind, Kind::Blank { .. }) {
+            let is_own_label = || self.rewriter.has_own_labels && is_own_label(text);
+            let is_hashed = if kind.is_blank() { *kind != Kind::Anonymous && !is_own_label() } else { is_replaced };
+            if is_hashed {
                 self.pseudonym.clear();
                 let key = self.rewriter.settings.key;
                 kind = key.replace(kind, text, &mut self.pseudonym).map_or(kind, |id| terms.kind_at(id));
@@ -486,4 +496,8 @@ impl Rewriter<'_> {
         }
         start..out.len() as u32
     }
+}
+
+fn is_own_label(label: &str) -> bool {
+    label.strip_prefix("shapekit-unlabelled-").is_some_and(|number| number.bytes().all(|it| it.is_ascii_digit()))
 }

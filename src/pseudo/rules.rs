@@ -17,6 +17,7 @@ pub(super) type Step = Vec<usize>;
 /// What is selected, and what becomes of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Rule {
+    pub name: Option<String>,
     pub target: Target,
     /// The classes of the nodes that it starts from, by their places in [`Rules::classes`]. With none, it starts from any.
     pub classes: Vec<usize>,
@@ -140,6 +141,7 @@ impl Rules {
     fn add(&mut self, written: &WrittenRule) -> Result<()> {
         let classes = written.types.iter().map(|name| Ok(self.classes.insert_full(self.iri(name)?).0));
         let rule = Rule {
+            name: written.name.clone(),
             classes: classes.collect::<Result<_>>()?,
             target: self.target(written)?,
             path: self.path(&written.path)?,
@@ -262,7 +264,7 @@ impl Rules {
     }
 
     pub(super) fn describe(&self, rule: &Rule) -> String {
-        self.describe_with(rule, &self.prefixes)
+        rule.name.clone().unwrap_or_else(|| self.describe_with(rule, &self.prefixes))
     }
 
     fn describe_with(&self, rule: &Rule, prefixes: &Prefixes) -> String {

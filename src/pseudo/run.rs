@@ -3,7 +3,7 @@
 //! A stream is rewritten as it comes for as long as each statement can be judged by itself and the index. From the
 //! first batch where that may not hold, the rest is put aside and then read like a file.
 
-use std::io::{BufWriter, Write};
+use std::io::{BufRead, BufReader, BufWriter, Write};
 
 use super::audit::{self, Audit};
 use super::index::rdfs_type_warning;
@@ -14,6 +14,7 @@ use super::rules::{Rule, Rules, Target};
 use super::selection::Selection;
 use super::source::{Inputs, Source, no_room};
 use super::summary::{RunSummary, Tally};
+use super::vocabulary::Role;
 use crate::input::{Diagnostic, Location, Place, StreamError};
 use crate::rdf::Syntax;
 use crate::rdf::read::ReadOptions;
@@ -66,12 +67,17 @@ pub(crate) fn run(settings: Settings<'_>, inputs: Inputs<'_>, outputs: Outputs<'
 }
 
 impl Collector<'_, '_> {
-    /// `has_lines` says whether its lines are those that the user knows.
-    fn rewrite_file(&mut self, file: &Source<'_>, selection: &Selection, has_lines: bool) -> Result<(), StreamError> {
-        let rewriter = Rewriter { settings: self.settings, selection, prefixes: &self.settings.prefixes() };
+    /// `is_original` is false for what was put aside, whose labels are our own.
+    fn rewrite_file(&mut self, file: &Source<'_>, selection: &Selection, is_original: bool) -> Result<(), StreamError> {
+        let rewriter = Rewriter {
+            settings: self.settings,
+            selection,
+            prefixes: &self.settings.prefixes(),
+            has_own_labels: !is_original,
+        };
         let work = |data: LabelledBatch<'_>, result: &mut RewrittenBatch| rewriter.rewrite(data, result);
         file.reader.stream(file.open()?, work, |result, data, lines_before| {
-            self.take(result, data, selection, &file.location, has_lines.then_some(lines_before))
+            self.take(result, data, selection, &file.location, lines_before)
         })
     }
 
@@ -84,7 +90,12 @@ impl Collector<'_, '_> {
             ))?;
         }
         let selection = Selection::new(rules, Inputs { data: &[], ..inputs })?;
-        let rewriter = Rewriter { settings: self.settings, selection: &selection, prefixes: &self.settings.prefixes() };
+        let rewriter = Rewriter {
+            settings: self.settings,
+            selection: &selection,
+            prefixes: &self.settings.prefixes(),
+            has_own_labels: false,
+        };
         let work = |data: LabelledBatch<'_>, (result, is_deferred): &mut (RewrittenBatch, bool)| {
             *is_deferred = !selection.has_full_index && depends_on_other_batches(data, rules, &selection);
             if !*is_deferred {
@@ -97,8 +108,8 @@ impl Collector<'_, '_> {
                 aside = Some(BufWriter::new(tempfile::tempfile().map_err(no_room)?));
             }
             match &mut aside {
-                Some(file) => Ok(file.write_all(as_n_quads(data).finish().as_bytes()).map_err(no_room)?),
-                None => self.take(result, data, &selection, &stream.location, Some(lines_before)),
+                Some(file) => Ok(file.write_all(as_n_quads(data, lines_before).as_bytes()).map_err(no_room)?),
+                None => self.take(result, data, &selection, &stream.location, lines_before),
             }
         })?;
         let Some(file) = aside else { return Ok(selection.has_rdfs_type) };
@@ -114,7 +125,7 @@ impl Collector<'_, '_> {
             .or_in(&stream.location)
             .help("discard the output so far, and pass an index from `shapekit pseudo index -r RULES`"))?;
         }
-        self.rewrite_file(&rest[0], &with_rest, false)?;
+        self.rewrite_file(&rest[0], &with_rest, false).map_err(|error| with_line_in_stream(error, &rest[0]))?;
         Ok(with_rest.has_rdfs_type)
     }
 
@@ -124,12 +135,12 @@ impl Collector<'_, '_> {
         data: LabelledBatch<'_>,
         selection: &Selection,
         location: &Location,
-        lines_before: Option<u64>,
+        lines_before: u64,
     ) -> Result<(), StreamError> {
         let Settings { rules, syntax, .. } = self.settings;
         if let Some((obstacle, line)) = result.obstacle {
-            let line = lines_before.filter(|_| line > 0).map(|before| before + line);
-            Err(explained(obstacle, rules).at(Place::of_line(location, line)))?;
+            let line = (line > 0).then_some(lines_before + line);
+            Err(explained(obstacle, rules).at(Place { line, ..Place::file(&location.to_string()) }))?;
         }
         if result.has_named_graphs && matches!(syntax, Syntax::NTriples | Syntax::Turtle) {
             Err(Diagnostic::new(format!("the data has named graphs, which {} cannot hold", syntax.title()))
@@ -155,25 +166,45 @@ fn depends_on_other_batches(data: LabelledBatch<'_>, rules: &Rules, selection: &
     let mut reaching = rules.all.iter().filter(|rule| rule.follows_statements()).peekable();
     let terms = &data.batch.terms;
     let has_blank_nodes = || terms.ids().any(|id| terms.kind(id).is_blank());
-    if reaching.peek().is_some() && (reaching.any(is_far_reaching) || has_blank_nodes()) {
+    let is_reaching = reaching.peek().is_some();
+    if is_reaching && (reaching.any(is_far_reaching) || has_blank_nodes()) {
         return true;
     }
     let mut roles = vec![None; terms.len()];
     let vocabulary = &selection.vocabulary;
     data.statements().any(|([subject, predicate, object], _)| {
         let role = *roles[predicate.index()].get_or_insert_with(|| vocabulary.predicate(data.text(predicate)).role);
-        role.is_structural() || vocabulary.would_grow(role, data.text(subject), data.text(object))
+        let is_list = matches!(role, Role::First | Role::Rest);
+        role.is_structural() && (is_reaching || !is_list)
+            || vocabulary.would_grow(role, data.text(subject), data.text(object))
     })
 }
 
-fn as_n_quads(data: LabelledBatch<'_>) -> Statements {
-    let mut lines = Statements::default();
+/// Each statement gets its line in the stream as a comment, for messages.
+fn as_n_quads(data: LabelledBatch<'_>, lines_before: u64) -> String {
+    let mut text = String::new();
     for (index, triple) in data.batch.triples.iter().enumerate() {
-        let terms = [triple.subject, triple.predicate, triple.object].map(|term| data.spelled(term));
-        let graph = data.batch.graph(index).map(|graph| data.spelled(graph));
-        lines.push(terms.each_ref().map(String::as_str), graph.as_deref().unwrap_or_default());
+        for term in [triple.subject, triple.predicate, triple.object].into_iter().chain(data.batch.graph(index)) {
+            text.extend([&data.spelled(term), " "]);
+        }
+        match triple.position.line() {
+            0 => text.push_str(". #\n"),
+            line => text.extend([". #", &(lines_before + line).to_string(), "\n"]),
+        }
     }
-    lines
+    text
+}
+
+/// Gives an error in what was put aside the line that the user knows.
+fn with_line_in_stream(mut error: StreamError, aside: &Source<'_>) -> StreamError {
+    let original_line = |line: u64| {
+        let mut lines = BufReader::new(aside.open().ok()?.into_reader()).lines();
+        lines.nth(usize::try_from(line).ok()?.checked_sub(1)?)?.ok()?.rsplit('#').next()?.parse().ok()
+    };
+    if let StreamError::Refused(Diagnostic { place: Some(place), .. }) = &mut error {
+        place.line = place.line.and_then(original_line);
+    }
+    error
 }
 
 pub(super) fn explained(obstacle: Obstacle, rules: &Rules) -> Diagnostic {

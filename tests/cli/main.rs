@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 mod not_checked;
 mod pseudo;
+mod pseudo_selection;
 mod published_shapes;
 mod query;
 mod reports;
