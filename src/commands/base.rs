@@ -105,6 +105,6 @@ impl CommandContext {
 
     /// The format that the extension of the output file names.
     pub fn format_of_output<T: crate::named::Named>(&self) -> Option<T> {
-        T::from_name(self.writer.path()?.extension()?.to_str()?)
+        T::from_name(self.writer.extension()?)
     }
 }

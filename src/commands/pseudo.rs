@@ -131,6 +131,8 @@ fn keygen(context: &mut CommandContext, file: Option<&Path>) -> anyhow::Result<(
         Diagnostic::new("a secret is written only to a file").help("name one: shapekit pseudo keygen secret.key")
     })?;
     let mut secret = Output::open_private(path, context.may_replace)?;
+    // A secret is read byte for byte, whatever its name.
+    secret.set_compression(None)?;
     secret.write_all(pseudo::new_secret()?.as_bytes())?;
     if context.writer.path() == Some(path) {
         context.writer = secret

@@ -6,14 +6,20 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::compression::{Compression, Compressor};
 use super::drafts::removed_on_interrupt;
 use crate::input::{Diagnostic, Result};
 
-/// The buffered writer of a command's result.
+/// The buffered writer of a command's result. It compresses if the name of the file asks for that.
 pub(crate) struct Output {
     path: Option<PathBuf>,
     may_replace: bool,
-    sink: BufWriter<Sink>,
+    sink: BufWriter<CompressingSink>,
+}
+
+struct CompressingSink {
+    compressor: Option<Compressor>,
+    sink: Sink,
 }
 
 enum Sink {
@@ -29,13 +35,23 @@ impl Output {
     pub fn open(path: Option<&Path>, may_replace: bool) -> Result<Self> {
         let path = path.filter(|path| *path != Path::new("-"));
         let sink = path.map_or(Ok(Sink::Stdout(io::stdout())), |path| Sink::for_file(path, may_replace))?;
-        Ok(Self { path: path.map(Path::to_owned), may_replace, sink: BufWriter::with_capacity(128 * 1024, sink) })
+        let sink = BufWriter::with_capacity(128 * 1024, CompressingSink { compressor: None, sink });
+        let mut output = Self { path: path.map(Path::to_owned), may_replace, sink };
+        output.set_compression(path.and_then(Compression::of))?;
+        Ok(output)
+    }
+
+    /// Overrules the name of the file. Nothing may have been written yet.
+    pub fn set_compression(&mut self, compression: Option<Compression>) -> Result<()> {
+        let compressor = compression.map(Compressor::new).transpose().map_err(|error| self.failure(&error))?;
+        self.sink.get_mut().compressor = compressor;
+        Ok(())
     }
 
     /// Opens a file that nobody but its owner may read, at any moment.
     pub fn open_private(path: &Path, may_replace: bool) -> Result<Self> {
         let mut output = Self::open(Some(path), may_replace)?;
-        if let Sink::Draft(target, draft) = output.sink.get_mut() {
+        if let Sink::Draft(target, draft) = &mut output.sink.get_mut().sink {
             let folder = target.parent().unwrap_or(Path::new("."));
             *draft = Some(
                 removed_on_interrupt(|| NamedTempFile::with_prefix_in(".shapekit-", folder))
@@ -49,10 +65,22 @@ impl Output {
         self.path.as_deref()
     }
 
+    /// The extension of the file, looking past one that compresses it.
+    pub fn extension(&self) -> Option<&str> {
+        let path = self.path()?;
+        let name = if Compression::of(path).is_some() { Path::new(path.file_stem()?) } else { path };
+        name.extension()?.to_str()
+    }
+
     /// Flushes, and gives a draft its final name. Without this call, a file never appears.
     pub fn finish(&mut self) -> io::Result<()> {
         self.sink.flush()?;
-        let Sink::Draft(target, draft) = self.sink.get_mut() else { return Ok(()) };
+        let CompressingSink { compressor, sink } = self.sink.get_mut();
+        if let Some(compressor) = compressor.take() {
+            compressor.finish(sink)?;
+            sink.flush()?;
+        }
+        let Sink::Draft(target, draft) = sink else { return Ok(()) };
         let draft = draft.take().map_or_else(|| draft_beside(target), Ok)?;
         draft.as_file().sync_all()?;
         if self.may_replace { draft.persist(target) } else { draft.persist_noclobber(target) }?;
@@ -120,6 +148,20 @@ impl Write for Sink {
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer()?.flush()
+    }
+}
+
+impl Write for CompressingSink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.compressor {
+            Some(compressor) => compressor.write(bytes, &mut self.sink),
+            None => self.sink.write(bytes),
+        }
+    }
+
+    /// The compressor keeps what it holds, since flushing it would change the archive.
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
     }
 }
 

@@ -1,5 +1,6 @@
 //! The binary from outside, as a user's script runs it.
 
+mod compression;
 mod conventions;
 mod convert;
 mod dctap;

@@ -5,15 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use flate2::Compression;
-use flate2::write::GzEncoder;
-
 use crate::cli::GenerateArgs;
 use crate::commands::base::CommandContext;
 use crate::generate::{Generator, Tally};
 use crate::input::{Diagnostic, Location, Result};
 use crate::named::Named;
-use crate::output::Output;
+use crate::output::{Compression, Output};
 use crate::rdf::Syntax;
 use crate::report::Shard;
 
@@ -21,7 +18,6 @@ use crate::report::Shard;
 pub(super) struct Files {
     path: Option<PathBuf>,
     pub syntax: Syntax,
-    is_compressed: bool,
     may_replace: bool,
 }
 
@@ -32,15 +28,14 @@ impl Files {
         let is_configured = !context.has_output_flag && options.path.is_some();
         // As in the tool that these files come from, this path is relative to the working directory.
         let mut path = if is_configured { options.path.clone() } else { context.writer.path().map(Path::to_owned) };
-        let has_gz = |path: &PathBuf| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-        if let Some(path) = path.as_mut().filter(|path| is_configured && options.compress && !has_gz(path)) {
+        let needs_gz = |path: &Path| is_configured && options.compress && Compression::of(path).is_none();
+        if let Some(path) = path.as_mut().filter(|path| needs_gz(path)) {
             path.as_mut_os_string().push(".gz");
         }
         let by_extension = path.clone().and_then(|path| Syntax::from_name(&Location::Path(path).extension()?));
         let stated = if is_configured { options.format.or(by_extension) } else { by_extension.or(options.format) };
         let files = Self {
             syntax: args.result_format.or(stated).unwrap_or(Syntax::Turtle),
-            is_compressed: path.as_ref().map_or(options.compress, has_gz),
             may_replace: context.may_replace,
             path,
         };
@@ -53,13 +48,18 @@ impl Files {
         if is_configured {
             context.writer = Output::open(files.path.as_deref(), files.may_replace)?;
         }
+        if files.path.is_none() && options.compress {
+            context.writer.set_compression(Some(Compression::Gzip))?;
+        }
         Ok(files)
     }
 
     /// `data.ttl.gz` gives `data` and `.ttl.gz`.
     fn stem_and_extensions(&self) -> Option<(String, String)> {
-        let name = self.path.as_ref()?.file_name()?.to_string_lossy().into_owned();
-        let dot = name.rmatch_indices('.').nth(usize::from(self.is_compressed)).or(name.rmatch_indices('.').next());
+        let path = self.path.as_ref()?;
+        let name = path.file_name()?.to_string_lossy().into_owned();
+        let is_compressed = Compression::of(path).is_some();
+        let dot = name.rmatch_indices('.').nth(usize::from(is_compressed)).or(name.rmatch_indices('.').next());
         let (stem, extensions) = name.split_at(dot.map_or(name.len(), |(at, _)| at));
         Some((stem.into(), extensions.into()))
     }
@@ -92,14 +92,6 @@ impl Files {
         entities: &Range<u64>,
         mut write: impl FnMut(&Range<u64>, &mut dyn Write) -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
-        let mut write = |entities: &Range<u64>, out: &mut Output| {
-            if !self.is_compressed {
-                return write(entities, out);
-            }
-            let mut encoder = GzEncoder::new(out, Compression::fast());
-            write(entities, &mut encoder)?;
-            Ok(encoder.try_finish()?)
-        };
         let options = &context.config.generate.output;
         let Some((_, extensions)) = self.stem_and_extensions().filter(|_| options.parallel_writing) else {
             return write(entities, &mut context.writer);
