@@ -9,6 +9,7 @@ use crate::rdf::Syntax;
 const EXAMPLES: &str = "\
 Examples:
   shapekit pseudo keygen secret.key
+  shapekit pseudo scan data.nt -o rules.yaml
   shapekit pseudo -r rules.yaml -s secret.key data.nt -o shared.nt
   shapekit pseudo index -r rules.yaml data.nt.gz -o index.nt
   zcat data.nt.gz | shapekit pseudo -r rules.yaml -s secret.key -i index.nt --audit";
@@ -48,6 +49,12 @@ pub(crate) struct PseudoArgs {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum PseudoSubcommand {
+    /// Draft rules for what looks personal in the data, without showing any value
+    #[command(
+        after_help = "Examples:\n  shapekit pseudo scan data.nt -o rules.yaml\n  shapekit pseudo scan -r rules.yaml data.nt",
+        mut_arg("rules", |arg| arg.help("List only what these rules leave in clear"))
+    )]
+    Scan(StreamArgs),
     /// Write the data's types as N-Triples, and with -r all else that those rules need on a stream
     #[command(after_help = "Examples:\n  shapekit pseudo index -r rules.yaml data.nt -o index.nt")]
     Index(StreamArgs),

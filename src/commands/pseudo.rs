@@ -1,4 +1,4 @@
-//! The `pseudo` command, with its subcommands `keygen` and `index`.
+//! The `pseudo` command, with its subcommands `scan`, `keygen` and `index`.
 
 use std::io::Write;
 use std::path::Path;
@@ -13,7 +13,7 @@ use crate::pseudo::{self, DataReader, Inputs, Key, LocalPaths, Outputs, Rules, S
 use crate::rdf::Syntax;
 use crate::rdf::read::ReadOptions;
 
-/// Pseudonymizes data, or makes the secret or the index for that.
+/// Pseudonymizes data, or makes the rules, the secret or the index for that.
 pub(super) struct PseudoCommand(pub PseudoArgs);
 
 impl Command for PseudoCommand {
@@ -24,6 +24,7 @@ impl Command for PseudoCommand {
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         match &self.0.command {
             None => self.pseudonymize(context),
+            Some(PseudoSubcommand::Scan(args)) => scan(context, args),
             Some(PseudoSubcommand::Keygen { file }) => keygen(context, file.as_deref()),
             Some(PseudoSubcommand::Index(args)) => write_index(context, args),
         }
@@ -112,6 +113,17 @@ impl Locations {
     fn local_paths(&self) -> LocalPaths {
         LocalPaths::new(self.data.iter().filter(|_| self.data_options.base.is_none()).map(Location::base_iri))
     }
+}
+
+fn scan(context: &mut CommandContext, args: &StreamArgs) -> anyhow::Result<()> {
+    let rules_file = RulesFile::load(args, &context.config)?;
+    let locations = Locations::new(context, args, rules_file.settings(&context.config));
+    let rules = args.rules.as_ref().map(|_| rules_file.rules(&context.config)).transpose()?;
+    Ok(with_progress(!context.messages.quiet, "scanning", &locations.opener.progress, || {
+        let data = &locations.data(&context.warnings, rules.is_none())?;
+        let ontologies = &locations.ontologies(&context.warnings)?;
+        pseudo::scan(Inputs { ontologies, index: None, data }, rules.as_ref(), &mut context.writer)
+    })?)
 }
 
 fn write_index(context: &mut CommandContext, args: &StreamArgs) -> anyhow::Result<()> {
