@@ -13,6 +13,7 @@ const PATIENT: &str = r#"PREFIX fhir: <http://hl7.org/fhir/>
       fhir:name ( [ fhir:use [ fhir:v "official" ] ; fhir:family [ fhir:v "Secret" ] ;
                     fhir:given ( [ fhir:v "Secret1" ] [ fhir:v "Secret2" ] ) ] ) ;
       fhir:telecom ( [ fhir:system [ fhir:v "phone" ] ; fhir:value [ fhir:v "secret" ] ] ) ;
+      fhir:other [ fhir:reference [ fhir:v "RelatedPerson/secret" ] ; fhir:display [ fhir:v "secret" ] ] ;
       fhir:maritalStatus [ fhir:coding ( [ a :secret123 ; fhir:code [ fhir:v "M" ] ] ) ] ;
       fhir:birthDate [ fhir:v "1970-01-02"^^xsd:date ;
           fhir:extension ( [ fhir:url [ fhir:v "time" ] ;

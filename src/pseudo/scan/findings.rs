@@ -3,8 +3,11 @@
 use hashbrown::HashSet;
 
 use super::looks::Look;
-use super::names::{self, Category, FHIR, Scope};
+use super::names::{self, Category, Scope};
 use super::places::{Census, Looks, Place};
+
+const FHIR_DISPLAY: &str = "http://hl7.org/fhir/display";
+const FHIR_REFERENCE: &str = "http://hl7.org/fhir/reference";
 
 /// A place that looks personal. If its path is empty, that is about the IRIs of the class's nodes.
 pub(super) struct Finding<'s> {
@@ -72,12 +75,12 @@ impl<'s> Classes<'s> {
     fn of(census: &Census<'s>) -> Self {
         let mut classes = Self::default();
         classes.people.extend(census.iris.keys().copied().filter(|class| names::means_people(class)));
-        for place in census.places.keys() {
+        for (place, looks) in &census.places {
             let Some(class) = place.class else { continue };
             if names::means_people(class) || matches!(names::category(place.path[0]), Some((_, Scope::OnlyPeople))) {
                 classes.people.insert(class);
             }
-            if names::leads_to_patient(place.path[0]) {
+            if names::leads_to_patient(place.path[0]) || refers_to_people(place, looks) {
                 classes.records.insert(class);
             }
         }
@@ -108,7 +111,8 @@ fn finding<'s>(place: &Place<'s>, looks: &Looks, owner: Owner, census: &Census<'
     let is_about_people = matches!(owner, Owner::Person | Owner::Record);
     // The start of a period in which an address was used is a date, and no address.
     let named = named(&place.path, in_clear(&[Look::Link]) == values)
-        .filter(|(category, _)| dates < values || *category == Category::LifeDate);
+        .filter(|(category, _)| dates < values || *category == Category::LifeDate)
+        .or_else(|| displays_people(place, census).then_some((Category::Name, Scope::Anyone)));
     let names = in_clear(&[Look::Name]);
     let by_look = [
         (Category::Email, in_clear(&[Look::Email])),
@@ -157,13 +161,25 @@ fn named(path: &[&str], leads_to_iris: bool) -> Option<(Category, Scope)> {
             // The text that stands for a person, as that of an author or the `display` of a reference in FHIR.
             return match path[index + 1..] {
                 [] => Some((Category::Name, Scope::IfPersonal)),
-                [last] if last.strip_prefix(FHIR) == Some("display") => Some((Category::Name, Scope::Anyone)),
-                [last] if last.strip_prefix(FHIR) == Some("reference") => Some((Category::Identifier, Scope::Anyone)),
+                [FHIR_DISPLAY] => Some((Category::Name, Scope::Anyone)),
+                [FHIR_REFERENCE] => Some((Category::Identifier, Scope::Anyone)),
                 _ => None,
             };
         }
     }
     None
+}
+
+/// Whether the place has references of FHIR such as `Patient/17`.
+fn refers_to_people(place: &Place<'_>, looks: &Looks) -> bool {
+    place.path.last() == Some(&FHIR_REFERENCE) && looks.contains_key(&Look::Identifier)
+}
+
+/// Whether the place has the texts that stand beside such references.
+fn displays_people(place: &Place<'_>, census: &Census<'_>) -> bool {
+    let Some(above) = place.path.strip_suffix(&[FHIR_DISPLAY]) else { return false };
+    let beside = Place { class: place.class, path: [above, &[FHIR_REFERENCE]].concat() };
+    census.places.get(&beside).is_some_and(|looks| refers_to_people(&beside, looks))
 }
 
 /// `generalise` stops a run at a value that is no date. So all count that the rule might select, under whatever class.

@@ -46,7 +46,7 @@ const PREDICATES: [(Category, Scope, &str); 15] = [
         Scope::Anyone,
         "phone phonenumber telephone telephonenumber tel mobile mobilenumber fax faxnumber telefon",
     ),
-    (Category::Contact, Scope::IfPersonal, "telecom contactpoint homepage weblog website account openid sameas"),
+    (Category::Contact, Scope::IfPersonal, "telecom contactpoint homepage weblog website openid sameas"),
     (
         Category::LifeDate,
         Scope::OnlyPeople,
@@ -71,7 +71,7 @@ const PREDICATES: [(Category, Scope, &str); 15] = [
         "mrn medicalrecordnumber patientid patientnumber patientidentifier subscriberid insurancenumber taxid iban \
          accountnumber cardnumber licensenumber licencenumber licenseplate ipaddress password",
     ),
-    (Category::Identifier, Scope::IfPersonal, "id identifier uid uuid serialnumber"),
+    (Category::Identifier, Scope::IfPersonal, "id identifier uid uuid serialnumber account"),
     (Category::Picture, Scope::IfPersonal, "photo image img depiction picture avatar thumbnail"),
     (
         Category::FreeText,
