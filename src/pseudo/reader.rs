@@ -1,23 +1,35 @@
 //! Streams the data so that no message repeats any of it, and so that unlabelled nodes are the same in every pass.
 
 use hashbrown::{HashMap, HashSet};
+use tracing::subscriber::NoSubscriber;
 
 use crate::input::{Diagnostic, Input, Location, Opener, Place, Skipped, StreamError, Warnings};
 use crate::rdf::read::{Batch, ReadContext, ReadOptions, stream};
 use crate::rdf::write::spell;
-use crate::rdf::{Kind, KindId, Prefixes, TermId};
+use crate::rdf::{Kind, KindId, Prefixes, Syntax, TermId};
 
-/// What the parsers say, and what may be said in its place.
-const CAUSES: [(&str, &str); 9] = [
+/// What the parsers say, and what may be said in its place. The first that fits counts.
+const CAUSES: [(&str, &str); 20] = [
     ("cannot load the context", "a JSON-LD context cannot be loaded; see --resolve and --allow-network"),
     ("the same rdf:ID", "two elements have the same rdf:ID"),
     ("has not been declared", "a prefix is not declared"),
     ("Unexpected end", "the data ends inside a statement"),
-    ("dot", "a statement does not end where it should"),
-    ("IRI", "an IRI is not valid"),
-    ("scheme", "an IRI is not absolute"),
-    ("escape", "an escape sequence is not valid"),
+    ("this string is not closed", "a string is not closed"),
+    ("this IRI is not closed", "an IRI is not closed"),
+    ("are nested more than", "triple terms are nested too deep"),
+    ("nests more than", "the data is nested too deep"),
+    ("is longer than", "a string or a statement is too long; look for a string that is not closed"),
+    ("dot is expected", "a statement does not end where it should"),
+    ("followed by a dot", "a statement does not end where it should"),
+    ("No scheme found", "an IRI is not absolute"),
+    ("language tag", "a language tag is not valid"),
     ("UTF-8", "the text is not UTF-8"),
+    ("not valid RDF/XML", "this is not valid RDF/XML"),
+    ("JSON", "this is not valid JSON-LD"),
+    ("escape", "an escape sequence is not valid"),
+    ("valid IRI", "an IRI is not valid"),
+    ("IRI code point", "an IRI has a character that is not allowed"),
+    ("is not a valid", "a term is malformed or out of place"),
 ];
 
 /// Reads private data in batches, and takes all traces of the data out of errors and warnings.
@@ -116,6 +128,12 @@ impl DataReader<'_> {
     ) -> Result<(), StreamError> {
         input.expect_text("RDF")?;
         let location = input.location.clone();
+        let wrong_language = input.mistaken_for_rdf();
+        // The log would name each context that the data names.
+        let _silence = (self.options.syntax.or_else(|| Syntax::detect(&input)) == Some(Syntax::JsonLd)).then(|| {
+            tracing::info!("reading {location} as JSON-LD");
+            tracing::subscriber::set_default(NoSubscriber::new())
+        });
         let warnings = Warnings::default();
         let mut failure = None;
         let mut labeller = Labeller::default();
@@ -160,10 +178,16 @@ impl DataReader<'_> {
             let place = entry.place.map(without_line);
             self.warnings.skip(Skipped { what: "a part of the data".to_owned(), place, ..entry });
         }
-        if let Some(failure) = failure {
-            return Err(failure);
-        }
-        outcome.map(drop).map_err(|error| without_data(error, &location).into())
+        let error = match (failure, outcome) {
+            (Some(StreamError::Refused(error)), _) => without_excerpt(error),
+            (Some(unwritten), _) => return Err(unwritten),
+            (None, Ok(_)) => return Ok(()),
+            (None, Err(error)) if wrong_language.is_some_and(|it| it.message == error.message) => {
+                without_excerpt(error)
+            }
+            (None, Err(error)) => without_data(error, &location),
+        };
+        Err(error.into())
     }
 }
 
@@ -171,12 +195,18 @@ fn without_line(place: Place) -> Place {
     Place { source_line: None, ..place }
 }
 
+/// For a message whose own words hold no data.
+fn without_excerpt(mut diagnostic: Diagnostic) -> Diagnostic {
+    let place = diagnostic.place.take();
+    diagnostic.at(place.map(|place| without_line(*place)))
+}
+
 /// Replaces a parser's message, which may quote the data, by a fixed one for the same cause.
 fn without_data(diagnostic: Diagnostic, location: &Location) -> Diagnostic {
-    let place = diagnostic.place.as_deref().cloned().map(without_line);
     if diagnostic.message.starts_with(&format!("cannot read {location}")) {
-        return diagnostic.at(place);
+        return without_excerpt(diagnostic);
     }
+    let place = diagnostic.place.as_deref().cloned().map(without_line);
     let cause = CAUSES.iter().find(|(symptom, _)| diagnostic.message.contains(symptom));
     Diagnostic::new(cause.map_or("the data is malformed here", |(_, cause)| cause))
         .at(place.filter(|place| place.file == location.to_string()))

@@ -38,7 +38,7 @@ impl Syntax {
     }
 
     /// The syntax by the extension, unless the content is plainly something else. `None` is "Turtle or TriG".
-    pub(super) fn detect(input: &Input) -> Option<Self> {
+    pub fn detect(input: &Input) -> Option<Self> {
         let by_extension = input.extension.as_deref().and_then(Self::from_name);
         let head = String::from_utf8_lossy(input.head());
         let head = head.trim_start();

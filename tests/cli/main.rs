@@ -12,6 +12,7 @@ mod limits;
 mod manual;
 mod not_checked;
 mod pseudo;
+mod pseudo_audit;
 mod pseudo_scan;
 mod pseudo_selection;
 mod published_shapes;
