@@ -82,6 +82,8 @@ impl Marks {
         let mut marks = self.of(node).to_vec();
         match marks.iter_mut().find(|known| known.without_root() == mark.without_root()) {
             Some(known) if *known == mark || *known == mark.without_root() => return false,
+            // A record inside another is the root of its own values.
+            Some(Mark::Reached(progress, _)) if progress.root == Some(node) => return false,
             Some(known) => *known = mark.without_root(),
             None => marks.push(mark),
         }

@@ -280,6 +280,7 @@ impl<'a> BatchRewriter<'a, '_> {
             arrivals.push(Arrival { progress: Progress { rule, steps: 0, root: None }, is_held: false });
         }
         let mut prevailing = None;
+        let mut without_person = None;
         let mut counted = smallvec::SmallVec::<[u32; 4]>::new();
         for arrival in arrivals {
             let text = data.text(object);
@@ -300,9 +301,18 @@ impl<'a> BatchRewriter<'a, '_> {
             if reaches_into || rules.selects(arrival, predicate.role, kind, text) {
                 let is_counted = rule.action == Action::Drop || !(kind.is_blank() || reaches_into);
                 counted.extend(is_counted.then_some(arrival.progress.rule));
-                prevailing = rules.prevailing(prevailing, arrival);
+                if rule.needs_root() && self.rewriter.selection.person(arrival.progress, rules).is_none() {
+                    without_person = Some(arrival);
+                } else {
+                    prevailing = rules.prevailing(prevailing, arrival);
+                }
             }
         }
+        // A date that cannot be shifted is left to another rule that hides it, if there is one.
+        let hides = |arrival: &Arrival| rules.all[arrival.progress.rule as usize].action != Action::Keep;
+        let is_earlier =
+            |arrival: &Arrival| without_person.is_none_or(|shift| arrival.progress.rule < shift.progress.rule);
+        let prevailing = prevailing.filter(|arrival| hides(arrival) || is_earlier(arrival)).or(without_person);
         let action = |rule: u32| &rules.all[rule as usize].action;
         for rule in counted {
             let has_effect = prevailing.is_some_and(|it| action(it.progress.rule) == action(rule));

@@ -133,6 +133,13 @@ fn the_dates_of_one_person_move_together_on_a_pipe_too() {
 }
 
 #[test]
+fn a_nested_record_has_its_own_person_and_a_date_without_one_goes_to_the_next_rule() {
+    let rules = "rules: [{type: ':Visit', datatype: xsd:date, shift: 9, person: ':of'}, {datatype: xsd:date, generalise: year}]";
+    let data = ":a a :Visit ; :on '1999-06-15'^^xsd:date ; :part [ a :Visit ; :of :p ; :on '2020-06-15'^^xsd:date ] .";
+    hides(pseudo(rules, data).exits(0), "06-15").prints("\"1999\"").prints("\"2020-06-");
+}
+
+#[test]
 fn a_long_stream_leaks_nothing_that_comes_before_its_link() {
     let data = format!("{}_:b :v 'SECRET' .\n{}:p :name _:b .", filler(), filler());
     let sandbox = sandbox("rules: [{path: ':name'}]", &data);
