@@ -6,22 +6,24 @@ namespace: "urn:pseudonym:"
 keep_datatypes: true
 allow_unmatched: true
 rules:
-  - name: narratives, notes and attachments (dropped)
-    path: fhir:text|fhir:note|fhir:photo|fhir:presentedForm|fhir:lastUpdated
+  - name: narratives, notes, attachments and phone numbers (dropped)
+    path: fhir:text|fhir:note|fhir:photo|fhir:presentedForm|fhir:data|fhir:telecom|fhir:lastUpdated
     action: drop
 
   - name: names, contacts and extensions of people (dropped)
     type: &people [fhir:Patient, fhir:Person, fhir:RelatedPerson, fhir:Practitioner]
-    path: fhir:name|fhir:telecom|fhir:address|fhir:contact|fhir:extension
+    path: fhir:name|fhir:address|fhir:contact|fhir:extension
     action: drop
 
-  - name: names in references (dropped)
-    path:
-      - "fhir:subject|fhir:patient|fhir:focus|fhir:performer|fhir:actor|fhir:individual|fhir:author|fhir:recorder
-        |fhir:asserter|fhir:requester|fhir:generalPractitioner|fhir:other|fhir:target|fhir:beneficiary
-        |fhir:subscriber|fhir:assigner|fhir:who|fhir:for|fhir:source|fhir:entity|fhir:party"
-      - fhir:display
-    action: drop
+  - name: labels of codes (kept)
+    path: [fhir:coding, fhir:display]
+    action: keep
+
+  # A reference may spell out whom it means, and so may the name of an account or a care team.
+  - name: other labels and free text (a constant)
+    path: fhir:display|fhir:name|fhir:title|fhir:description|fhir:comment|fhir:conclusion|fhir:patientInstruction
+    datatype: xsd:string
+    constant: hidden
 
   - name: dates of people (to the year)
     type: *people

@@ -63,7 +63,7 @@ pub(crate) enum CliCommand {
     /// Run a SPARQL query on RDF data
     Query(Box<QueryArgs>),
     /// Replace chosen IRIs and values with pseudonyms
-    Pseudo(PseudoArgs),
+    Pseudo(Box<PseudoArgs>),
     /// Make data that conforms to a schema
     Generate(Box<GenerateArgs>),
     /// Carry data from one shape to another with ShExMap

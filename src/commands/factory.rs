@@ -26,7 +26,7 @@ impl CommandFactory {
             CliCommand::Dctap(args) => Box::new(DctapCommand(args)),
             CliCommand::Infer(args) => Box::new(InferCommand(*args)),
             CliCommand::Query(args) => Box::new(QueryCommand(*args)),
-            CliCommand::Pseudo(args) => Box::new(PseudoCommand(args)),
+            CliCommand::Pseudo(args) => Box::new(PseudoCommand(*args)),
             CliCommand::Generate(args) => Box::new(GenerateCommand(*args)),
             CliCommand::Shexmap(args) => Box::new(ShexmapCommand(*args)),
             CliCommand::Manpages(args) => Box::new(ManpagesCommand(args)),

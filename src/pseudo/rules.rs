@@ -205,7 +205,7 @@ impl Rules {
             PlainAction::Keep => Action::Keep,
         });
         let constant = match &written.constant {
-            Some(text) if text.starts_with('<') && text.ends_with('>') && text.contains(':') => {
+            Some(text) if text.starts_with('<') && text.ends_with('>') && text.contains(':') && !text.contains(' ') => {
                 Some(Action::Constant { text: self.iri(text)?, is_iri: true })
             }
             text => text.clone().map(|text| Action::Constant { text, is_iri: false }),

@@ -68,7 +68,11 @@ impl<'a> Source<'a> {
             let base = input.base.clone();
             let extension = input.extension.clone();
             let mut file = tempfile::tempfile().map_err(no_room)?;
-            io::copy(&mut input.into_reader(), &mut file).map_err(no_room)?;
+            let name = input.name.clone();
+            io::copy(&mut input.into_reader(), &mut file).map_err(|error| match error.kind() {
+                io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => no_room(error),
+                _ => Diagnostic::unreadable(&name, &error),
+            })?;
             self.copy = Some(Copy { file: Arc::new(file), base, extension });
         }
         Ok(())

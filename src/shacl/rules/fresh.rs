@@ -65,7 +65,7 @@ struct Freshness<'a> {
 }
 
 impl Freshness<'_> {
-    fn fresh_term<'t>(self, node: &'t Node) -> Option<&'t Term> {
+    fn fresh_term(self, node: &Node) -> Option<&Term> {
         match node {
             Node::Absent(term) if self.random.contains(term) || matches!(term, Term::BlankNode(_)) => Some(term),
             _ => None,
