@@ -91,7 +91,7 @@ pub fn table(bytes: &[u8]) {
         let mut profile = Profile::new(Default::default());
         profile.read(input(bytes)?, Some(crate::dctap::TableFormat::Csv), read_context.warnings)?;
         profile.write(&mut sink(), View::Json).unwrap();
-        profile.interpret(true).map(drop)
+        profile.interpret(crate::dctap::Purpose::Validation).map(drop)
     });
 }
 

@@ -39,9 +39,9 @@ pub(crate) struct DctapArgs {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "DCTAP tables")]
 pub(crate) struct TableArgs {
-    /// The sheet of a workbook [default: the first with a propertyID column]
+    /// A sheet of a workbook; it may be repeated [default: the first profile, and the sheets that it refers to]
     #[arg(long, value_name = "NAME")]
-    pub sheet: Option<String>,
+    pub sheet: Vec<String>,
     /// A table of prefixes and namespaces, or a file of @prefix lines; may be repeated
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub prefixes: Vec<OsString>,

@@ -3,7 +3,7 @@
 use super::base::{Command, CommandContext};
 use super::{conversion, loading};
 use crate::cli::DctapArgs;
-use crate::dctap::View;
+use crate::dctap::{Purpose, View};
 use crate::input::{NOT_CHECKED, Opener};
 use crate::language::{DctapFormat, ShaclFormat};
 use crate::load;
@@ -29,7 +29,7 @@ impl Command for DctapCommand {
         let settings = loading::table_settings(&context.config, &args.table, args.base_schema.as_ref());
         let profile =
             settings.read_profile(inputs, args.format, ReadContext { opener: &opener, warnings: &context.warnings })?;
-        let interpretation = profile.interpret(false)?;
+        let interpretation = profile.interpret(Purpose::Conversion)?;
         context.found_faults = args.check
             && !(interpretation.warnings.is_empty()
                 && interpretation.skipped.is_empty()

@@ -70,7 +70,9 @@ pub(super) fn warn_if_typed_in(context: &CommandContext, locations: &[Location])
 
 pub(super) fn table_settings(config: &Config, flags: &TableArgs, base: Option<&String>) -> TableSettings {
     let mut options = config.dctap.clone();
-    options.sheet = flags.sheet.clone().or(options.sheet);
+    if !flags.sheet.is_empty() {
+        options.sheet.clone_from(&flags.sheet);
+    }
     options.base = base.cloned().or(options.base);
     TableSettings { options, prefix_files: flags.prefixes.iter().map(Location::from_argument).collect() }
 }

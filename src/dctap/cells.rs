@@ -2,16 +2,59 @@
 
 use oxrdf::Literal;
 
+use super::columns::{Column, simplified};
 use crate::rdf::lexer::number_at;
 use crate::rdf::xsd::Bound;
 
-/// Reads true or false, also in the words that Excel uses in its main translations.
+/// Yes and no in the main European languages, Excel's translations of TRUE and FALSE, and ticks.
+const TRUE: &str = "true t 1 1.0 yes y x =true() ✓ ✔ ☑ ☒ ✅ ja j oui si sí sì sim tak ano áno igen kyllä da ναι да так jah taip jā \
+    wahr vrai verdadero vero waar verdadeiro sant sand sann tosi prawda pravda igaz истина αληθές doğru evet";
+const FALSE: &str = "false f 0 0.0 no n =false() ✗ ✘ ☐ ❌ nein non não nao nee nej nei nie ne nem ei nu όχι нет ні nē \
+    falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis ложь ψευδές yanlış hayır";
+
 pub(super) fn boolean(text: &str) -> Option<bool> {
-    match text.trim_end_matches('.').to_lowercase().as_str() {
-        "true" | "t" | "1" | "1.0" | "yes" | "y" | "x" | "wahr" | "vrai" | "verdadero" | "vero" | "waar"
-        | "verdadeiro" | "=true()" => Some(true),
-        "false" | "f" | "0" | "0.0" | "no" | "n" | "falsch" | "faux" | "falso" | "onwaar" | "=false()" => Some(false),
+    let word = text.trim_end_matches(['.', '\u{FE0F}']).to_lowercase();
+    let is_among = |words: &str| words.split(' ').any(|known| known == word);
+    (is_among(TRUE) || is_among(FALSE)).then(|| is_among(TRUE))
+}
+
+/// The words of cataloguing rules, which mean true or false only in one column. R is "recommended" or "repeatable".
+pub(super) fn obligation(column: Column, text: &str) -> Option<bool> {
+    match (column, simplified(text).as_str()) {
+        (Column::Mandatory, "m" | "mandatory" | "required" | "obligatory") => Some(true),
+        (Column::Mandatory, "o" | "optional" | "recommended" | "ma" | "mandatoryifapplicable" | "notrequired") => {
+            Some(false)
+        }
+        (Column::Repeatable, "r" | "repeatable") => Some(true),
+        (Column::Repeatable, "nr" | "notrepeatable" | "nonrepeatable") => Some(false),
         _ => None,
+    }
+}
+
+/// Whether the cell only says that it is empty.
+pub(super) fn is_blank(text: &str) -> bool {
+    matches!(text, "-" | "–" | "—" | "--") || text.eq_ignore_ascii_case("n/a")
+}
+
+/// A number of values. The inner `None` stands for any number.
+pub(super) fn count(text: &str) -> Option<Option<u32>> {
+    match text.trim().to_lowercase().as_str() {
+        "*" | "n" | "m" | "∞" | "unbounded" | "unlimited" | "many" | "-1" => Some(None),
+        number => number.strip_suffix(".0").unwrap_or(number).parse().ok().map(Some),
+    }
+}
+
+/// The least and the most values that `1`, `0..*`, `[1,3]` or `+` allows.
+pub(super) fn cardinality(text: &str) -> Option<(u32, Option<u32>)> {
+    match text.trim_matches(['[', ']', '{', '}', '(', ')', ' ']) {
+        "?" => Some((0, Some(1))),
+        "*" | "n" => Some((0, None)),
+        "+" => Some((1, None)),
+        inner => match ["...", "..", "…", "-", "–", ",", ":"].into_iter().find_map(|mark| inner.split_once(mark)) {
+            Some((least, "")) => Some((count(least)??, None)),
+            Some((least, most)) => Some((count(least)??, count(most)?)),
+            None => count(inner)?.map(|exactly| (exactly, Some(exactly))),
+        },
     }
 }
 
@@ -19,12 +62,29 @@ fn trimmed<'a>(pieces: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     pieces.map(str::trim).filter(|piece| !piece.is_empty()).collect()
 }
 
-/// Splits a picklist at the configured delimiter; without one at `|`, else at commas, else at white space.
+/// Splits a picklist at the configured delimiter; without one at line breaks, `|`, semicolons, commas or white space,
+/// whichever of these it has first. Text in double quotes stays whole.
 pub(super) fn picklist<'a>(text: &'a str, delimiter: Option<&str>) -> Vec<&'a str> {
-    match delimiter.or_else(|| ["|", ","].into_iter().find(|mark| text.contains(mark))) {
-        Some(delimiter) if !delimiter.trim().is_empty() => trimmed(text.split(delimiter)),
-        _ => trimmed(text.split_whitespace()),
+    let quotes: Vec<usize> = text.match_indices('"').map(|(at, _)| at).collect();
+    let is_quoted = |at: usize| quotes.len().is_multiple_of(2) && quotes.partition_point(|quote| *quote < at) % 2 == 1;
+    let marks_at = |mark: &str| Vec::from_iter(text.match_indices(mark).filter(|(at, _)| !is_quoted(*at)));
+    let marks = match delimiter {
+        Some(delimiter) => (!delimiter.trim().is_empty()).then(|| marks_at(delimiter)),
+        None => ["\n", "|", ";", ","].into_iter().map(marks_at).find(|marks| !marks.is_empty()),
+    };
+    let spaces = || text.match_indices(char::is_whitespace).filter(|(at, _)| !is_quoted(*at)).collect();
+    let mut start = 0;
+    let mut pieces = Vec::new();
+    for (at, mark) in marks.unwrap_or_else(spaces) {
+        // A list with a value on each line may keep its other separators.
+        pieces.push(if mark == "\n" {
+            text[start..at].trim_end_matches([' ', ',', ';', '|'])
+        } else {
+            &text[start..at]
+        });
+        start = at + mark.len();
     }
+    trimmed(pieces.into_iter().chain([&text[start..]]))
 }
 
 /// Splits a list of names. Names hold no spaces, so any usual separator will do, and so will the word "or".
@@ -46,14 +106,14 @@ pub(super) fn number(text: &str, has_decimal_commas: bool) -> Option<Literal> {
 }
 
 /// Reads the ends of `13..19`, `13-19` or `[0;18)`. Either end may be left out, unless a hyphen separates them.
-pub(super) fn range(text: &str, has_decimal_commas: bool) -> Option<Vec<(Bound, Literal)>> {
+pub(super) fn range(text: &str, limit: impl Fn(&str) -> Option<Literal>) -> Option<Vec<(Bound, Literal)>> {
     let inner = text.trim_start_matches(['[', '(', ']']).trim_end_matches([']', ')', '[']).trim();
     let lower = if text.starts_with(['(', ']']) { Bound::Above } else { Bound::AtLeast };
     let upper = if text.ends_with([')', '[']) { Bound::Below } else { Bound::AtMost };
     let is_bracketed = inner.len() < text.len();
     let end = |bound: Bound, text: &str, may_be_open: bool| match text.trim() {
         "" | "*" | "n" | "∞" | "-∞" | "inf" | "-inf" if may_be_open => Some(None),
-        _ => number(text, has_decimal_commas).map(|number| Some((bound, number))),
+        text => limit(text).map(|limit| Some((bound, limit))),
     };
     let marks = ["..", "…", ";", " to ", "–", "-", if is_bracketed { "," } else { ".." }];
     let splits = marks.into_iter().flat_map(|mark| inner.match_indices(mark));
@@ -87,7 +147,7 @@ mod tests {
             ("-5", ""),
             ("a..b", ""),
         ] {
-            let ends: Vec<_> = range(text, true)
+            let ends: Vec<_> = range(text, |end| number(end, true))
                 .into_iter()
                 .flatten()
                 .map(|(bound, limit)| format!("{} {}", bound.words(), limit.value()))

@@ -3,32 +3,39 @@
 use crate::named::{Named, named_enum};
 
 named_enum! {
-    /// The twelve elements of DCTAP, then the common extensions.
+    /// The twelve elements of DCTAP, and the common extensions.
     #[derive(PartialOrd, Ord)]
     Column {
         ShapeId = "shapeID",
         ShapeLabel = "shapeLabel",
         PropertyId = "propertyID",
         PropertyLabel = "propertyLabel",
-        Mandatory = "mandatory",
-        Repeatable = "repeatable",
+        Mandatory = "mandatory" | "required" | "obligatory" | "obligation",
+        Repeatable = "repeatable" | "repeatability",
+        MinCount = "minCount" | "minOccur" | "minOccurs" | "minCardinality",
+        MaxCount = "maxCount" | "maxOccur" | "maxOccurs" | "maxCardinality",
+        Cardinality = "cardinality",
         NodeType = "valueNodeType" | "nodeType",
         Datatype = "valueDataType" | "datatype",
         Constraint = "valueConstraint" | "constraint",
         ConstraintType = "valueConstraintType" | "constraintType",
+        ValueClass = "valueClass",
         ValueShape = "valueShape",
         Note = "note",
         Target = "target" | "targetClass",
+        TargetType = "targetType",
+        Extends = "extends",
+        Message = "message",
         Severity = "severity",
         Closed = "closed",
-        MinInclusive = "minInclusive",
-        MaxInclusive = "maxInclusive",
+        MinInclusive = "minInclusive" | "minValue",
+        MaxInclusive = "maxInclusive" | "maxValue",
         MinExclusive = "minExclusive",
         MaxExclusive = "maxExclusive",
         MinLength = "minLength",
         MaxLength = "maxLength",
-        ValueRange = "valueRange",
-        LengthRange = "lengthRange",
+        ValueRange = "valueRange" | "numericRange" | "range",
+        LengthRange = "lengthRange" | "stringLengthRange",
     }
 }
 
@@ -36,6 +43,11 @@ impl Column {
     /// Whether the column limits a value's size or length. Each such column is a constraint type too.
     pub fn is_limit(self) -> bool {
         self >= Self::MinInclusive
+    }
+
+    /// Whether its cells are for people alone.
+    pub fn is_prose(self) -> bool {
+        matches!(self, Self::ShapeLabel | Self::PropertyLabel | Self::Note | Self::Message)
     }
 
     pub fn from_header(header: &str, aliases: &std::collections::BTreeMap<String, Self>) -> Option<Self> {

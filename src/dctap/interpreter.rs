@@ -1,6 +1,6 @@
 //! Reads a row's cells as constraints, with names resolved, and says what is wrong with the row.
 
-use oxrdf::vocab::{rdf, xsd};
+use oxrdf::vocab::{rdf, rdfs, xsd};
 use oxrdf::{Literal, NamedNode, Term};
 
 use super::columns::{Column, simplified};
@@ -65,7 +65,7 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Puts a cell on the not-checked list, because what is wrong with it could let faulty data pass.
-    fn skip(&mut self, row: &Statement, column: Column, why: &str, help: &str) {
+    pub fn skip(&mut self, row: &Statement, column: Column, why: &str, help: &str) {
         self.skipped.push(self.profile.skipped_cell(row, column, why, help));
     }
 
@@ -92,6 +92,7 @@ impl<'a> Interpreter<'a> {
             );
             return self.iri(row, column, &name.replace(INVISIBLE, ""));
         }
+        let is_shape_name = matches!(column, Column::ShapeId | Column::ValueShape | Column::Extends);
         let bracketed = name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
         let reference = match name
             .split_once(':')
@@ -104,6 +105,7 @@ impl<'a> Interpreter<'a> {
                     [namespace, local].concat()
                 }
                 None if SCHEMES.contains(&prefix) => name.to_owned(),
+                None if is_shape_name => return self.made_up_iri(name),
                 None if self.unknown_prefixes.iter().any(|known| known == prefix) => return None,
                 None => {
                     self.note_unknown_prefix(row, column, prefix);
@@ -112,13 +114,20 @@ impl<'a> Interpreter<'a> {
             },
         };
         // A shape's name is the profile's own, so it may be any text.
-        let reference = if matches!(column, Column::ShapeId | Column::ValueShape) {
-            reference.replace(' ', "%20")
-        } else {
-            reference
-        };
+        let reference = if is_shape_name { reference.replace(' ', "%20") } else { reference };
         match self.scope.resolve(&reference) {
+            Ok(iri)
+                if iri.starts_with("file:")
+                    && !name.contains([':', '<'])
+                    && !is_shape_name
+                    && self.profile.options.base.is_none() =>
+            {
+                let why = format!("\"{name}\" is neither a prefixed name nor an IRI, so it is passed over");
+                self.skip(row, column, &why, "add its prefix, or set `base` in the configuration");
+                None
+            }
             Ok(iri) => Some(NamedNode::new_unchecked(iri)),
+            Err(_) if is_shape_name => self.made_up_iri(name),
             Err(cause) => {
                 let help = if column == Column::Constraint {
                     "for several values, set valueConstraintType to picklist"
@@ -129,6 +138,12 @@ impl<'a> Interpreter<'a> {
                 None
             }
         }
+    }
+
+    /// An IRI under the base for a shape whose name is none.
+    fn made_up_iri(&self, name: &str) -> Option<NamedNode> {
+        let encoded = percent_encoding::utf8_percent_encode(name, percent_encoding::NON_ALPHANUMERIC);
+        self.scope.resolve(&encoded.to_string()).ok().map(NamedNode::new_unchecked)
     }
 
     fn note_unknown_prefix(&mut self, row: &Statement, column: Column, prefix: &str) {
@@ -153,6 +168,54 @@ impl<'a> Interpreter<'a> {
         flag
     }
 
+    /// The least and the most values that the columns for counts allow.
+    pub fn counts(&mut self, row: &Statement) -> (Option<u32>, Option<u32>) {
+        let mut read = |column: Column, parse: fn(&str) -> Option<(Option<u32>, Option<u32>)>, help: &str| {
+            let text = row.get(column)?;
+            parse(text).or_else(|| {
+                self.skip(row, column, &format!("\"{text}\" is no count, so it sets no limit"), help);
+                None
+            })
+        };
+        let all = [
+            read(Column::MinCount, |text| Some((Some(cells::count(text)??), None)), "write a whole number"),
+            read(Column::MaxCount, |text| Some((None, cells::count(text)?)), "write a whole number, or * for any"),
+            read(
+                Column::Cardinality,
+                |text| cells::cardinality(text).map(|(least, most)| (Some(least), most)),
+                "write 1, 0..1 or 1..*",
+            ),
+        ];
+        let limits = || all.iter().flatten();
+        (limits().filter_map(|(least, _)| *least).max(), limits().filter_map(|(_, most)| *most).min())
+    }
+
+    /// A bare `string` or `date` is XSD's. `None` if any literal will do.
+    fn datatypes(&mut self, row: &Statement) -> Option<Vec<NamedNode>> {
+        let mut datatypes = Vec::new();
+        for name in self.names(row, Column::Datatype) {
+            let datatype = match Datatype::from_name(name) {
+                Some(known) => Some(NamedNode::new_unchecked([crate::rdf::xsd::NAMESPACE, known.name()].concat())),
+                None if name.eq_ignore_ascii_case("literal") => return None,
+                None if name.eq_ignore_ascii_case("langString") => Some(rdf::LANG_STRING.into()),
+                None => self.iri(row, Column::Datatype, name),
+            };
+            datatypes.extend(datatype);
+        }
+        (!datatypes.iter().any(|datatype| *datatype == rdfs::LITERAL)).then_some(datatypes)
+    }
+
+    /// The properties that the cell offers as alternatives. Plain words are a label that was put in the wrong column.
+    pub fn properties(&mut self, row: &Statement) -> Vec<NamedNode> {
+        let Some(text) = row.get(Column::PropertyId) else { return Vec::new() };
+        let names = self.names(row, Column::PropertyId);
+        match text {
+            "a" => vec![rdf::TYPE.into()],
+            _ if names.len() > 1 && names.iter().all(|name| name.contains(':')) => self.iris(row, Column::PropertyId),
+            _ => Vec::from_iter(self.iri(row, Column::PropertyId, text)),
+        }
+    }
+
     pub fn severity(&mut self, row: &Statement) -> Severity {
         let Some(text) = row.get(Column::Severity) else { return Severity::Violation };
         match simplified(text.rsplit([':', '#']).next().unwrap_or(text)).as_str() {
@@ -173,12 +236,18 @@ impl<'a> Interpreter<'a> {
 
     /// Reads all that the row requires of a value. `is_type` says that its property is `rdf:type`.
     pub fn value_constraints(&mut self, row: &Statement, is_type: bool) -> ValueConstraints {
+        let datatypes = self.datatypes(row);
+        let is_any_literal = datatypes.is_none();
         let mut constraints = ValueConstraints {
-            datatypes: self.iris(row, Column::Datatype),
-            shapes: self.value_shapes(row),
+            datatypes: datatypes.unwrap_or_default(),
+            classes: self.iris(row, Column::ValueClass),
+            shapes: self.shapes(row, Column::ValueShape),
             ..ValueConstraints::default()
         };
         constraints.kinds = self.node_kinds(row);
+        if is_any_literal && constraints.kinds == 0 {
+            constraints.kinds = LITERAL;
+        }
         if constraints.kinds != 0 && constraints.kinds & LITERAL == 0 && !constraints.datatypes.is_empty() {
             constraints.datatypes.clear();
             self.skip(
@@ -226,8 +295,8 @@ impl<'a> Interpreter<'a> {
         kinds
     }
 
-    /// The shapes that the valueShape cell offers as alternatives, or none if one of them is unknown.
-    fn value_shapes(&mut self, row: &Statement) -> Vec<NamedNode> {
+    /// The shapes that a cell names, or none if one of them is unknown.
+    pub fn shapes(&mut self, row: &Statement, column: Column) -> Vec<NamedNode> {
         let shapes = &self.profile.shapes;
         let id = |name: &str| {
             let name = name.trim().trim_start_matches('@');
@@ -235,7 +304,7 @@ impl<'a> Interpreter<'a> {
                 .iter()
                 .find_map(|id| shapes.get_key_value(id))
         };
-        let Some(text) = row.get(Column::ValueShape) else { return Vec::new() };
+        let Some(text) = row.get(column) else { return Vec::new() };
         let parts = if id(text).is_some() { vec![text] } else { text.split(['|', ',', ';']).collect() };
         let names: Vec<&str> = parts
             .into_iter()
@@ -244,14 +313,14 @@ impl<'a> Interpreter<'a> {
         let mut found = Vec::new();
         for name in &names {
             match id(name) {
-                Some((id, _)) => found.extend(self.iri(row, Column::ValueShape, id)),
+                Some((id, _)) => found.extend(self.iri(row, column, id)),
                 None => {
                     let help = nearest(name, shapes.keys())
                         .map_or("add the table that has it with another -s".into(), |near| {
                             format!("did you mean {near}?")
                         });
                     let why = format!("there is no shape {name}, so the value's shape is not checked");
-                    self.skip(row, Column::ValueShape, &why, &help);
+                    self.skip(row, column, &why, &help);
                 }
             }
         }
@@ -287,6 +356,14 @@ impl<'a> Interpreter<'a> {
             .iter()
             .any(|datatype| Datatype::from_iri(datatype.as_str()).is_some_and(Datatype::is_numeric));
         let values = self.profile.values_of(row, is_numeric);
+        if let ([text], None) = (values.as_slice(), row.get(Column::ConstraintType))
+            && text.contains(char::is_whitespace)
+            && !text.starts_with(['"', '\''])
+        {
+            let help =
+                "for a choice of values, set valueConstraintType to picklist; for one text, put it in double quotes";
+            self.warn(row, Column::Constraint, &format!("\"{text}\" is read as one value"), help);
+        }
         for value in &values {
             self.add_value(row, value, is_type, is_numeric, constraints);
         }
@@ -319,6 +396,10 @@ impl<'a> Interpreter<'a> {
     }
 
     fn add_languages(&mut self, row: &Statement, constraints: &mut ValueConstraints) {
+        // To librarians, a string with a language is a string.
+        for datatype in constraints.datatypes.iter_mut().filter(|datatype| **datatype == xsd::STRING) {
+            *datatype = rdf::LANG_STRING.into();
+        }
         for tag in self.names(row, Column::Constraint).into_iter().map(|tag| tag.trim_start_matches('@')) {
             match language_tag_length(tag.as_bytes()) {
                 length if length == tag.len() && length > 0 => constraints.languages.push(tag.to_lowercase()),
@@ -415,14 +496,24 @@ impl<'a> Interpreter<'a> {
         text: &str,
         constraints: &mut ValueConstraints,
     ) {
-        let single =
-            |bound: Bound| cells::number(text, self.has_decimal_commas(row)).map(|number| vec![(bound, number)]);
+        let is_length = matches!(limit, Column::MinLength | Column::MaxLength | Column::LengthRange);
+        let has_decimal_commas = self.has_decimal_commas(row);
+        let temporal = constraints.datatypes.iter().find_map(|iri| {
+            let datatype =
+                Datatype::from_iri(iri.as_str()).filter(|it| !it.is_numeric() && !it.is_textual() && !is_length)?;
+            Some((datatype, iri.clone()))
+        });
+        let end = |text: &str| match &temporal {
+            Some((datatype, iri)) => datatype.parse(text).map(|_| Literal::new_typed_literal(text, iri.clone())),
+            None => cells::number(text, has_decimal_commas),
+        };
+        let single = |bound: Bound| end(text).map(|limit| vec![(bound, limit)]);
         let (ends, expected) = match limit {
             Column::MinInclusive | Column::MinLength => (single(Bound::AtLeast), "a number"),
             Column::MaxInclusive | Column::MaxLength => (single(Bound::AtMost), "a number"),
             Column::MinExclusive => (single(Bound::Above), "a number"),
             Column::MaxExclusive => (single(Bound::Below), "a number"),
-            _ => (cells::range(text, self.has_decimal_commas(row)), "a range such as 13..19 or [0;18)"),
+            _ => (cells::range(text, end), "a range such as 13..19 or [0;18)"),
         };
         let mut refuse = |expected: &str| {
             self.skip(
@@ -432,8 +523,12 @@ impl<'a> Interpreter<'a> {
                 "correct it",
             )
         };
-        let Some(ends) = ends else { return refuse(expected) };
-        if !matches!(limit, Column::MinLength | Column::MaxLength | Column::LengthRange) {
+        let Some(ends) = ends else {
+            return refuse(&temporal.map_or(expected.to_owned(), |(datatype, _)| {
+                format!("written with values of xsd:{}", datatype.name())
+            }));
+        };
+        if !is_length {
             constraints.limits.extend(ends);
             return;
         }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::columns::Column;
+use crate::input::settings::one_or_many;
 use crate::named::named_enum;
 
 /// The settings for reading tables and for interpreting their cells.
@@ -23,7 +24,11 @@ pub(crate) struct Options {
     pub default_shape_name: Option<String>,
     pub header_aliases: BTreeMap<String, Column>,
     pub repeated_rows: RepeatedRows,
-    pub sheet: Option<String>,
+    #[serde(deserialize_with = "one_or_many")]
+    pub sheet: Vec<String>,
+    /// Further words for true and for false.
+    pub true_words: Vec<String>,
+    pub false_words: Vec<String>,
 }
 
 named_enum! {

@@ -11,6 +11,7 @@ use super::sheet::column_letters;
 use crate::input::{Diagnostic, Location, Place, Skipped};
 use crate::named::Named;
 use crate::rdf::Prefixes;
+use crate::rdf::lexer::is_prefix_name;
 
 /// An application profile: the shapes of one or more tables, with their cells still as text.
 pub(crate) struct Profile {
@@ -73,10 +74,19 @@ impl Profile {
         let has_decimal_commas = is_numeric
             && self.tables[row.table].has_decimal_commas
             && text.split_whitespace().all(|word| cells::number(word, true).is_some());
+        let names = cells::names(text, delimiter);
+        // A comma may be part of one IRI, so only pieces that are names themselves count as several.
+        let is_name = |name: &str| {
+            name.trim_start_matches('<')
+                .split_once(':')
+                .is_some_and(|(prefix, local)| is_prefix_name(prefix) && !local.is_empty())
+        };
         match (row.get(Column::ConstraintType), delimiter) {
+            (Some(_), None) if names.len() > 1 && names.iter().all(|name| is_name(name)) => names,
             (Some(_), None) if has_decimal_commas => text.split_whitespace().collect(),
             (Some(_), _) => cells::picklist(text, delimiter),
             (None, Some(delimiter)) if text.contains(delimiter) => cells::picklist(text, Some(delimiter)),
+            (None, _) if names.len() > 1 && names.iter().all(|name| is_name(name)) => names,
             (None, _) => cells::picklist(text, Some("|")),
         }
     }

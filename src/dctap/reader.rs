@@ -2,11 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use hashbrown::HashSet;
+
+use super::cells;
 use super::columns::{Column, simplified};
 use super::options::Options;
 use super::prefixes::{self, is_prefix_sheet};
 use super::profile::{Profile, Statement, Table};
-use super::sheet::{HEADER_SEARCH_ROWS, Row, Sheet};
+use super::sheet::{HEADER_SEARCH_ROWS, NO_RESULT, Row, Sheet, is_error};
+use super::sheets::{self, HeadedSheet};
 use super::table::{self, TableFormat};
 use crate::input::{Diagnostic, Input, Location, Place, Result, Skipped, Warnings, listed, nearest};
 use crate::named::Named;
@@ -44,47 +48,36 @@ impl Profile {
         for sheet in &sheets {
             self.prefixes.fall_back_on(&prefixes::of_sheet(sheet));
         }
-        let chosen = self.chosen_sheets(&name, &sheets)?;
-        let profiles: Vec<_> = chosen.iter().filter_map(|sheet| Some((*sheet, self.header_of(sheet)?))).collect();
-        match profiles.as_slice() {
-            [] if sheets.iter().all(is_prefix_sheet) && !sheets.is_empty() => {}
-            [] => return Err(no_property_column(&name, &chosen)),
-            [(sheet, header), others @ ..] => {
-                for (other, _) in others {
-                    let read = sheet.name.as_deref().unwrap_or_default();
-                    let skipped = other.name.as_deref().unwrap_or_default();
-                    let why = format!("only the sheet \"{read}\" is read");
-                    let entry = Skipped::new(format!("the sheet \"{skipped}\""), why, "choose with --sheet");
-                    warnings.skip(entry.at(Place::file(&name)));
-                }
-                self.add_sheet(location, sheet, *header);
-            }
+        let named = sheets::named_sheets(&name, &sheets, &self.options)?;
+        let headed = named.iter().filter_map(|sheet| HeadedSheet::of(sheet, &self.options)).collect();
+        let (read, others) = sheets::choose(headed, &self.options);
+        if read.is_empty() && (sheets.is_empty() || !sheets.iter().all(is_prefix_sheet)) {
+            return Err(no_property_column(&name, &named));
+        }
+        for other in others {
+            let first = read[0].sheet.name.as_deref().unwrap_or_default();
+            let what = format!("the sheet \"{}\"", other.sheet.name.as_deref().unwrap_or_default());
+            let entry = Skipped::new(
+                what,
+                format!("only the sheet \"{first}\" is read"),
+                "choose with --sheet, which may be repeated",
+            );
+            warnings.skip(entry.at(Place::file(&name)));
+        }
+        for sheet in &read {
+            self.add_sheet(location.clone(), sheet);
         }
         Ok(())
     }
 
-    /// The sheet that the options name, or all of them.
-    fn chosen_sheets<'s>(&self, name: &str, sheets: &'s [Sheet]) -> Result<Vec<&'s Sheet>> {
-        let names = || sheets.iter().filter_map(|sheet| sheet.name.as_deref());
-        let wanted = self.options.sheet.as_deref().filter(|_| names().next().is_some());
-        let chosen: Vec<&Sheet> = sheets
-            .iter()
-            .filter(|sheet| {
-                wanted.is_none_or(|wanted| {
-                    sheet.name.as_ref().is_some_and(|name| name.to_lowercase() == wanted.to_lowercase())
-                })
-            })
-            .collect();
-        if let Some(wanted) = wanted.filter(|_| chosen.is_empty()) {
-            let all: Vec<String> = names().map(|name| format!("\"{name}\"")).collect();
-            return Err(Diagnostic::new(format!("{name} has no sheet \"{wanted}\""))
-                .help(format!("its sheets are {}", listed(all.into_iter()))));
-        }
-        Ok(chosen)
-    }
-
     /// Fails if only prefixes were read.
     pub fn require_table(&self) -> Result<()> {
+        if let Some(table) =
+            self.tables.first().filter(|_| self.tables.iter().all(|it| !it.columns.contains_key(&Column::PropertyId)))
+        {
+            return Err(Diagnostic::new(format!("{} has no propertyID column", table.location))
+                .help("if it is a table of shapes, add the profile with another -s"));
+        }
         if self.tables.is_empty() {
             return Err(Diagnostic::new("this table lists prefixes, and has no propertyID column")
                 .help("pass it with --prefixes, beside the profile"));
@@ -92,28 +85,13 @@ impl Profile {
         Ok(())
     }
 
-    /// The index of the header row. Of several rows that say "propertyID", it is the one with the most known columns.
-    fn header_of(&self, sheet: &Sheet) -> Option<usize> {
-        let columns = |row: &Row| -> Vec<Column> {
-            row.cells.iter().filter_map(|(_, text)| Column::from_header(text, &self.options.header_aliases)).collect()
-        };
-        let rows = sheet.rows.iter().take(HEADER_SEARCH_ROWS).map(columns).enumerate();
-        rows.filter(|(_, columns)| columns.contains(&Column::PropertyId))
-            .min_by_key(|(_, columns)| std::cmp::Reverse(columns.len()))
-            .map(|(index, _)| index)
-    }
-
     /// Adds the rows below the header. A row without a shapeID belongs to the shape above it.
-    fn add_sheet(&mut self, location: Location, sheet: &Sheet, header: usize) {
-        let header_row = &sheet.rows[header];
-        let known_columns: Vec<(usize, Column)> = header_row
-            .cells
-            .iter()
-            .filter_map(|(index, text)| Some((*index, Column::from_header(text, &self.options.header_aliases)?)))
-            .collect();
+    fn add_sheet(&mut self, location: Location, headed: &HeadedSheet<'_>) {
+        let HeadedSheet { sheet, header, columns: known_columns } = headed;
+        let header_row = &sheet.rows[*header];
         let columns: BTreeMap<Column, usize> =
             known_columns.iter().rev().map(|(index, column)| (*column, *index)).collect();
-        self.skip_misspelt_headers(&location, header_row, &known_columns);
+        self.skip_unknown_columns(&location, headed);
         self.tables.push(Table {
             location,
             sheet: sheet.name.clone(),
@@ -121,13 +99,21 @@ impl Profile {
             has_decimal_commas: sheet.has_decimal_commas,
         });
         let mut shape_id = self.options.default_shape_name.clone().unwrap_or_else(|| "default".into());
-        for row in sheet.rows[header + 1..].iter().filter(|row| row.cells != header_row.cells) {
-            let statement = self.statement(row, &known_columns);
+        // A shape may be called `#Book`, which shows where a valueShape names it.
+        let references: HashSet<&str> = headed.cells(Column::ValueShape).collect();
+        let is_comment = |row: &Row| {
+            row.cells.first().is_some_and(|(index, text)| {
+                let is_name = is_error(text) || references.contains(text.as_str());
+                *index <= header_row.cells[0].0 && text.starts_with('#') && !is_name
+            })
+        };
+        for row in headed.rows().iter().filter(|row| row.cells != header_row.cells && !is_comment(row)) {
+            let statement = self.statement(row, known_columns);
             if let Some(id) = statement.get(Column::ShapeId) {
                 id.clone_into(&mut shape_id);
                 self.skip_misspelt_shape_id(&statement, id);
             }
-            if [Column::ShapeId, Column::PropertyId, Column::Target, Column::Closed]
+            if [Column::ShapeId, Column::PropertyId, Column::Target, Column::Closed, Column::Extends]
                 .iter()
                 .any(|column| statement.get(*column).is_some())
             {
@@ -136,25 +122,28 @@ impl Profile {
         }
     }
 
-    /// Puts each unknown header that is close to an absent column on the not-checked list.
-    fn skip_misspelt_headers(&mut self, location: &Location, header_row: &Row, known_columns: &[(usize, Column)]) {
-        for (_, text) in
-            header_row.cells.iter().filter(|(index, _)| known_columns.iter().all(|(known, _)| known != index))
-        {
-            // A misspelt header would switch its whole column off. Labels and notes check nothing.
-            let absent = Column::NAMES.iter().filter(|(column, _)| {
-                known_columns.iter().all(|(_, known)| known != column)
-                    && !column.name().ends_with("Label")
-                    && *column != Column::Note
-            });
-            if let Some(meant) = nearest(&simplified(text), absent.map(|(column, _)| column.name()))
-                .filter(|meant| strsim::osa_distance(&meant.to_lowercase(), &simplified(text)) <= 2)
-            {
-                let what = format!("row {}, the column \"{text}\"", header_row.number);
-                let entry =
-                    Skipped::new(what, "the column is not known, and is passed over", format!("did you mean {meant}?"));
-                self.skipped.push(entry.at(Place::of_line(location, header_row.line)));
-            }
+    /// Puts each unknown column on the not-checked list whose name is near an absent one, or whose cells look like rules.
+    fn skip_unknown_columns(&mut self, location: &Location, headed: &HeadedSheet<'_>) {
+        let header_row = &headed.sheet.rows[headed.header];
+        let is_known = |index: usize| headed.columns.iter().any(|(known, _)| *known == index);
+        for (index, text) in header_row.cells.iter().filter(|(index, _)| !is_known(*index)) {
+            let absent = Column::NAMES
+                .iter()
+                .filter(|(column, _)| !column.is_prose() && headed.columns.iter().all(|(_, known)| known != column));
+            let meant = nearest(&simplified(text), absent.map(|(column, _)| column.name()))
+                .filter(|meant| strsim::osa_distance(&meant.to_lowercase(), &simplified(text)) <= 2);
+            let filled =
+                || headed.rows().iter().filter_map(|row| row.cell(*index)).filter(|cell| !cells::is_blank(cell));
+            let help = match meant {
+                Some(meant) => format!("did you mean {meant}?"),
+                None if filled().next().is_some() && filled().all(looks_like_rule) => {
+                    "if it sets rules, give it the name of a known column, or an entry under header_aliases".to_owned()
+                }
+                None => continue,
+            };
+            let what = format!("row {}, the column \"{text}\"", header_row.number);
+            let entry = Skipped::new(what, "the column is not known, and is passed over", help);
+            self.skipped.push(entry.at(Place::of_line(location, header_row.line)));
         }
     }
 
@@ -175,6 +164,17 @@ impl Profile {
         let mut statement =
             Statement { table: self.tables.len() - 1, number: row.number, line: row.line, cells: BTreeMap::new() };
         for (text, column) in known_columns.iter().filter_map(|(index, column)| Some((row.cell(*index)?, *column))) {
+            if is_error(text) && !column.is_prose() {
+                let (why, help) = match text {
+                    NO_RESULT => ("the formula has no stored result".to_owned(), "open the workbook and save it again"),
+                    _ => (format!("it shows the error {text}"), "mend the formula"),
+                };
+                self.skipped.push(self.skipped_cell(&statement, column, &format!("{why}, so it sets no rule"), help));
+            }
+            if is_error(text) || cells::is_blank(text) && !column.is_prose() {
+                continue;
+            }
+            let text = self.plain_flag(column, text).unwrap_or(text);
             let first = statement.cells.entry(column).or_insert_with(|| text.to_owned());
             if !first.eq_ignore_ascii_case(text) && column != Column::Note {
                 self.skipped.push(self.skipped_cell(
@@ -189,6 +189,19 @@ impl Profile {
             statement.cells.insert(Column::PropertyId, property);
         }
         statement
+    }
+
+    /// True or false for a configured word, or for one that means so in this column.
+    fn plain_flag(&self, column: Column, text: &str) -> Option<&'static str> {
+        if !matches!(column, Column::Mandatory | Column::Repeatable | Column::Closed) {
+            return None;
+        }
+        let is_among = |words: &[String]| words.iter().any(|word| word.to_lowercase() == text.to_lowercase());
+        match cells::obligation(column, text) {
+            _ if is_among(&self.options.true_words) => Some("true"),
+            _ if is_among(&self.options.false_words) => Some("false"),
+            flag => flag.map(|flag| if flag { "true" } else { "false" }),
+        }
     }
 
     /// The propertyID that a configured placeholder gives the row. A row with constraints that is left without a
@@ -221,6 +234,14 @@ impl Profile {
             }
         }
     }
+}
+
+/// Yes or no, a range of counts, or a datatype. A lone number is more likely that of the row.
+fn looks_like_rule(cell: &str) -> bool {
+    let is_flag = cells::boolean(cell).is_some()
+        || [Column::Mandatory, Column::Repeatable].iter().any(|it| cells::obligation(*it, cell).is_some());
+    cell.parse::<u64>().is_err()
+        && (is_flag || cell.contains("..") && cells::cardinality(cell).is_some() || cell.starts_with("xsd:"))
 }
 
 fn no_property_column(name: &str, sheets: &[&Sheet]) -> Diagnostic {

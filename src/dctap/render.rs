@@ -22,7 +22,8 @@ pub(crate) enum View {
 }
 
 /// The columns that describe a shape and not a statement template.
-const SHAPE_COLUMNS: [Column; 4] = [Column::ShapeId, Column::ShapeLabel, Column::Target, Column::Closed];
+const SHAPE_COLUMNS: [Column; 6] =
+    [Column::ShapeId, Column::ShapeLabel, Column::Target, Column::TargetType, Column::Extends, Column::Closed];
 
 impl Profile {
     pub fn write(&self, out: &mut dyn Write, view: View) -> io::Result<()> {
@@ -133,7 +134,14 @@ impl Profile {
                 (Column::ValueShape, _) => format!("@{text} "),
                 (Column::Constraint, None) => format!("[{}]", values()),
                 (Column::Constraint, Some(kind)) => format!("{kind}({}) ", values()),
-                _ if column.is_limit() => format!("{}({}) ", column.name(), values()),
+                _ if column.is_limit()
+                    || matches!(
+                        column,
+                        Column::MinCount | Column::MaxCount | Column::Cardinality | Column::ValueClass
+                    ) =>
+                {
+                    format!("{}({}) ", column.name(), values())
+                }
                 _ => continue,
             };
         }

@@ -2,11 +2,12 @@
 
 use indexmap::IndexMap;
 use oxrdf::vocab::{rdf, rdfs};
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{Literal, NamedNode};
 
 use super::columns::Column;
 use super::interpreter::Interpreter;
 use super::options::RepeatedRows;
+use super::outline::{Outline, add_implied_targets};
 use super::profile::{Profile, Shape, Statement};
 use super::value_constraints::{BLANK, IRI, LITERAL, ValueConstraints};
 use crate::input::{Diagnostic, Result, Skipped};
@@ -26,18 +27,32 @@ pub(crate) struct Interpretation {
     pub unresolved: Vec<Diagnostic>,
 }
 
+/// What a shapes graph is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    Validation,
+    Generation,
+    /// The graph is written out, so its names do not cite rows.
+    Conversion,
+}
+
+/// The nodes that nothing else refers to.
+const ROOTS: &str = "SELECT DISTINCT ?this WHERE { ?this ?p ?o FILTER NOT EXISTS { ?s ?q ?this FILTER(?s != ?this) } }";
+
 /// A row with a propertyID, with its cells interpreted.
 struct StatementTemplate<'a> {
     row: &'a Statement,
     constraints: ValueConstraints,
     mandatory: Option<bool>,
     repeatable: Option<bool>,
+    min_count: Option<u32>,
+    max_count: Option<u32>,
     severity: Severity,
 }
 
 impl Profile {
-    /// Builds the shapes graph. With `cites_rows`, each property's name starts with its row, for a report to show.
-    pub fn interpret(&self, cites_rows: bool) -> Result<Interpretation> {
+    /// Builds the shapes graph.
+    pub fn interpret(&self, purpose: Purpose) -> Result<Interpretation> {
         let mut builder = GraphBuilder::new();
         let last_row = self
             .shapes
@@ -51,12 +66,12 @@ impl Profile {
             interpreter: Interpreter::new(self)?,
             builder,
             starts,
-            cites_rows,
+            cites_rows: purpose != Purpose::Conversion,
             repeated_rows: self.options.repeated_rows,
         };
-        for (id, shape) in &self.shapes {
-            writer.node_shape(id, shape);
-        }
+        let (nodes, outlines): (Vec<_>, Vec<_>) =
+            self.shapes.iter().map(|(id, shape)| writer.node_shape(id, shape)).unzip();
+        writer.targets(&nodes, outlines, purpose);
         let Interpreter { mut scope, mut used_prefixes, warnings, skipped, unresolved, .. } = writer.interpreter;
         used_prefixes.fall_back_on(
             &[("sh", vocab::sh::NAMESPACE), ("rdf", vocab::rdf::NAMESPACE), ("rdfs", vocab::rdfs::NAMESPACE)]
@@ -80,6 +95,7 @@ struct ShapeWriter<'a> {
     builder: GraphBuilder,
     /// The position of each table.
     starts: Vec<Position>,
+    /// Each property's name starts with its row, for a report to show.
     cites_rows: bool,
     repeated_rows: RepeatedRows,
 }
@@ -91,54 +107,58 @@ impl ShapeWriter<'_> {
         self.builder.add(subject, predicate, &object.into());
     }
 
-    fn node_shape(&mut self, id: &str, shape: &Shape) {
+    fn node_shape<'s>(&mut self, id: &'s str, shape: &'s Shape) -> (TermId, Outline<'s>) {
         let first = &shape.rows[0];
         let iri = self.interpreter.iri(first, Column::ShapeId, id);
-        let node = self.builder.node(&iri.map_or(Object::Nested(Vec::new()), Object::from));
+        let node = self.builder.node(&iri.clone().map_or(Object::Nested(Vec::new()), Object::from));
         self.add(first, node, &rdf::TYPE.into(), sh("NodeShape"));
         if let Some(label) = shape.first(Column::ShapeLabel) {
             self.add(first, node, &rdfs::LABEL.into(), Literal::from(label));
         }
         let mut targets = Vec::new();
+        let mut refers_to = Vec::new();
         let mut is_closed = false;
         // The rows that name a class for `rdf:type`. They ask for one such type, not that all types be such.
         let mut types = Vec::new();
-        let mut properties: IndexMap<NamedNode, Vec<StatementTemplate<'_>>> = IndexMap::new();
+        let mut properties: IndexMap<Vec<NamedNode>, Vec<StatementTemplate<'_>>> = IndexMap::new();
         for row in &shape.rows {
-            targets.extend(self.interpreter.iris(row, Column::Target).into_iter().map(Term::from));
+            targets.extend(self.interpreter.targets(row));
+            for base in self.interpreter.shapes(row, Column::Extends) {
+                self.add(row, node, &sh("node"), base.clone());
+                refers_to.push(base);
+            }
             is_closed |= self.interpreter.flag(row, Column::Closed) == Some(true);
-            let Some(name) = row.get(Column::PropertyId) else { continue };
-            let predicate =
-                if name == "a" { Some(rdf::TYPE.into()) } else { self.interpreter.iri(row, Column::PropertyId, name) };
-            let is_type = predicate.as_ref().is_some_and(|predicate| *predicate == rdf::TYPE);
+            if row.get(Column::PropertyId).is_none() {
+                if let Some(severity) = severity_term(self.interpreter.severity(row)) {
+                    self.add(row, node, &sh("severity"), severity);
+                }
+                continue;
+            }
+            let predicates = self.interpreter.properties(row);
+            let is_type = predicates == [rdf::TYPE];
+            let (min_count, max_count) = self.interpreter.counts(row);
             let template = StatementTemplate {
                 row,
                 constraints: self.interpreter.value_constraints(row, is_type),
                 mandatory: self.interpreter.flag(row, Column::Mandatory),
                 repeatable: self.interpreter.flag(row, Column::Repeatable),
+                min_count,
+                max_count,
                 severity: self.interpreter.severity(row),
             };
-            match predicate {
-                Some(_) if is_type && !template.constraints.values.is_empty() => types.push(template),
-                Some(predicate) => properties.entry(predicate).or_default().push(template),
-                None => {}
+            refers_to.extend(template.constraints.shapes.iter().cloned());
+            if is_type && !template.constraints.values.is_empty() {
+                types.push(template);
+            } else if !predicates.is_empty() {
+                properties.entry(predicates).or_default().push(template);
             }
         }
-        if targets.is_empty() {
-            targets.extend(
-                types
-                    .iter()
-                    .flat_map(|template| &template.constraints.values)
-                    .filter(|class| class.is_named_node())
-                    .cloned(),
-            );
-        }
-        for class in targets {
-            self.add(first, node, &sh("targetClass"), class);
-        }
         if is_closed {
+            // SHACL allows only the properties that are whole paths.
+            let alternatives = properties.keys().filter(|predicates| predicates.len() > 1).flatten().cloned();
+            let ignored = [NamedNode::from(rdf::TYPE)].into_iter().chain(alternatives);
             self.add(first, node, &sh("closed"), Literal::from(true));
-            self.add(first, node, &sh("ignoredProperties"), Object::List(vec![NamedNode::from(rdf::TYPE).into()]));
+            self.add(first, node, &sh("ignoredProperties"), Object::List(ignored.map(Object::from).collect()));
         }
         for template in types.iter().filter(|template| template.mandatory != Some(false)) {
             let among_types = match template.constraints.values.as_slice() {
@@ -148,16 +168,42 @@ impl ShapeWriter<'_> {
                     (sh("qualifiedMinCount"), Literal::from(1).into()),
                 ],
             };
-            self.property_shape(node, &rdf::TYPE.into(), &[template], among_types);
+            self.property_shape(node, &[rdf::TYPE.into()], &[template], among_types);
         }
         for (predicate, templates) in &properties {
             self.property(node, predicate, templates);
+        }
+        let classes = types.iter().flat_map(|template| template.constraints.values.iter().cloned()).collect();
+        let has_rules = is_closed || !properties.is_empty() || !types.is_empty();
+        (node, Outline { id, first_row: first, iri, targets, classes, refers_to, has_rules })
+    }
+
+    /// Core DCTAP has no targets. To validate with such a profile, its first shape gets the roots of the data.
+    fn targets(&mut self, nodes: &[TermId], mut outlines: Vec<Outline<'_>>, purpose: Purpose) {
+        add_implied_targets(&mut outlines);
+        for (node, outline) in nodes.iter().zip(&outlines) {
+            for (property, target) in &outline.targets {
+                self.add(outline.first_row, *node, property, target.clone());
+            }
+        }
+        let starts: Vec<usize> = (0..outlines.len()).filter(|place| !outlines[*place].targets.is_empty()).collect();
+        let first = outlines.iter().position(|outline| outline.has_rules);
+        if let Some(first) = first.filter(|_| starts.is_empty() && purpose == Purpose::Validation) {
+            let Outline { id, first_row, .. } = outlines[first];
+            let query =
+                vec![(rdf::TYPE.into(), sh("SPARQLTarget").into()), (sh("select"), Literal::from(ROOTS).into())];
+            self.add(first_row, nodes[first], &sh("target"), Object::Nested(query));
+            let message = format!("no shape has a target, so {id} is for the nodes that nothing refers to");
+            self.interpreter.warn(first_row, Column::ShapeId, &message, "to choose by class, add a target column");
+        }
+        if purpose != Purpose::Generation {
+            self.interpreter.skip_unreached(&outlines, starts);
         }
     }
 
     /// Writes the rows for one property. Rows that can hold together all apply; rows that exclude each other become
     /// the alternatives of an `sh:or`.
-    fn property(&mut self, node: TermId, predicate: &NamedNode, templates: &[StatementTemplate<'_>]) {
+    fn property(&mut self, node: TermId, predicate: &[NamedNode], templates: &[StatementTemplate<'_>]) {
         let alternatives = self.alternatives(templates);
         for rows in &alternatives {
             self.warn_of_swapped_limits(rows);
@@ -166,7 +212,7 @@ impl ShapeWriter<'_> {
             // What two rows both say is checked once, so that a fault is reported once.
             let mut said = Vec::new();
             for row in rows {
-                let mut own = cardinality(&[row]);
+                let mut own = cardinality(&[row], COUNTS);
                 own.extend(shacl_parameters(&row.constraints));
                 let is_first = said.is_empty();
                 own.retain(|constraint| !said.contains(&(row.severity, constraint.clone())));
@@ -185,7 +231,18 @@ impl ShapeWriter<'_> {
             )]),
         };
         let rows: Vec<_> = templates.iter().collect();
-        let mut own = cardinality(&rows);
+        let counts_apart = self.repeated_rows == RepeatedRows::Auto
+            && alternatives.len() == rows.len()
+            && (rows.iter().all(|row| !row.constraints.languages.is_empty())
+                || rows.iter().all(|row| !row.constraints.stems.is_empty()));
+        for row in rows.iter().filter(|_| counts_apart) {
+            let mut own = cardinality(&[row], ["qualifiedMinCount", "qualifiedMaxCount"]);
+            if !own.is_empty() {
+                own.push((sh("qualifiedValueShape"), Object::Nested(shacl_parameters(&row.constraints))));
+                self.property_shape(node, predicate, &[row], own);
+            }
+        }
+        let mut own = if counts_apart { Properties::new() } else { cardinality(&rows, COUNTS) };
         own.push((sh("or"), Object::List(alternatives.iter().map(alternative).collect())));
         self.property_shape(node, predicate, &rows, own);
     }
@@ -229,7 +286,7 @@ impl ShapeWriter<'_> {
     fn property_shape(
         &mut self,
         node: TermId,
-        predicate: &NamedNode,
+        predicates: &[NamedNode],
         rows: &[&StatementTemplate<'_>],
         constraints: Properties,
     ) {
@@ -238,34 +295,51 @@ impl ShapeWriter<'_> {
         let citation =
             self.cites_rows.then(|| format!("row{} {}", if rows.len() > 1 { "s" } else { "" }, numbers.join(", ")));
         let name: Vec<&str> = citation.as_deref().into_iter().chain(first_of(Column::PropertyLabel)).collect();
-        let mut properties = vec![(sh("path"), predicate.clone().into())];
+        let path = match predicates {
+            [only] => only.clone().into(),
+            _ => Object::Nested(vec![(
+                sh("alternativePath"),
+                Object::List(predicates.iter().cloned().map(Object::from).collect()),
+            )]),
+        };
+        let mut properties = vec![(sh("path"), path)];
+        if let Some(message) = first_of(Column::Message) {
+            properties.push((sh("message"), Literal::from(message).into()));
+        }
         if !name.is_empty() {
             properties.push((sh("name"), Literal::from(name.join(": ")).into()));
         }
         if let Some(note) = first_of(Column::Note) {
             properties.push((sh("description"), Literal::from(note).into()));
         }
-        match rows.iter().map(|template| template.severity).max() {
-            Some(Severity::Info) => properties.push((sh("severity"), sh("Info").into())),
-            Some(Severity::Warning) => properties.push((sh("severity"), sh("Warning").into())),
-            _ => {}
-        }
+        let severity = rows.iter().map(|template| template.severity).max().and_then(severity_term);
+        properties.extend(severity.map(|severity| (sh("severity"), severity.into())));
         properties.extend(constraints);
         self.add(rows[0].row, node, &sh("property"), Object::Nested(properties));
     }
 }
 
-/// The `sh:minCount` and `sh:maxCount` that rows for one property set together.
-fn cardinality(rows: &[&StatementTemplate<'_>]) -> Properties {
-    let mut counts = Properties::new();
-    if rows.iter().any(|row| row.mandatory == Some(true)) {
-        counts.push((sh("minCount"), Literal::from(1).into()));
+/// `None` for the default.
+fn severity_term(severity: Severity) -> Option<NamedNode> {
+    match severity {
+        Severity::Info => Some(sh("Info")),
+        Severity::Warning => Some(sh("Warning")),
+        _ => None,
     }
-    let any_says = |repeatable: bool| rows.iter().any(|row| row.repeatable == Some(repeatable));
-    if any_says(false) && !any_says(true) {
-        counts.push((sh("maxCount"), Literal::from(1).into()));
-    }
-    counts
+}
+
+const COUNTS: [&str; 2] = ["minCount", "maxCount"];
+
+/// The least and the most values that rows for one property allow together, under these names of SHACL.
+fn cardinality(rows: &[&StatementTemplate<'_>], [least_name, most_name]: [&str; 2]) -> Properties {
+    let least = rows.iter().filter_map(|row| row.min_count.max((row.mandatory == Some(true)).then_some(1))).max();
+    let most_of = |row: &&StatementTemplate<'_>| {
+        row.max_count.into_iter().chain((row.repeatable == Some(false)).then_some(1)).min()
+    };
+    let is_unlimited = rows.iter().any(|row| row.repeatable == Some(true) && row.max_count.is_none());
+    let most = rows.iter().filter_map(most_of).max().filter(|_| !is_unlimited);
+    let counts = [(least_name, least.filter(|least| *least > 0)), (most_name, most)];
+    counts.into_iter().filter_map(|(name, count)| Some((sh(name), Literal::from(i64::from(count?)).into()))).collect()
 }
 
 /// The `sh:nodeKind` for a set of kinds, unless the set is empty or holds them all.
@@ -295,7 +369,7 @@ fn add_choice(parameters: &mut Properties, choices: Properties) {
 /// A row's constraints on each value, as the parameters of a SHACL shape.
 fn shacl_parameters(constraints: &ValueConstraints) -> Properties {
     let mut parameters = Properties::new();
-    let kinds = if constraints.stems.is_empty() { constraints.kinds } else { IRI };
+    let kinds = if constraints.stems.is_empty() { constraints.kinds } else { IRI | constraints.kinds_beside(IRI) };
     // With a node type of several kinds, a datatype speaks only of the literals, and a shape only of the others.
     if !constraints.datatypes.is_empty() {
         let datatypes = constraints.datatypes.iter().map(|datatype| (sh("datatype"), datatype.clone().into()));
@@ -308,18 +382,27 @@ fn shacl_parameters(constraints: &ValueConstraints) -> Properties {
         let literals = node_kind(kinds & LITERAL).filter(|_| kinds != LITERAL);
         add_choice(&mut parameters, shapes.chain(literals).collect());
     }
+    if !constraints.classes.is_empty() {
+        let classes = constraints.classes.iter().map(|class| (sh("class"), class.clone().into()));
+        add_choice(&mut parameters, classes.chain(node_kind(kinds & LITERAL).filter(|_| kinds != LITERAL)).collect());
+    }
     if !constraints.values.is_empty() {
         parameters.push((sh("in"), Object::List(constraints.values.iter().cloned().map(Object::from).collect())));
     }
     if !constraints.languages.is_empty() {
         let tags = constraints.languages.iter().map(|tag| Literal::from(tag.as_str()).into());
-        parameters.push((sh("languageIn"), Object::List(tags.collect())));
+        let in_languages = (sh("languageIn"), Object::List(tags.collect()));
+        add_choice(
+            &mut parameters,
+            [in_languages].into_iter().chain(node_kind(constraints.kinds_beside(LITERAL))).collect(),
+        );
     }
     if let Some(pattern) = &constraints.pattern {
         parameters.push((sh("pattern"), Literal::from(pattern.as_str()).into()));
     } else if !constraints.stems.is_empty() {
         let stems: Vec<String> = constraints.stems.iter().map(|stem| format!("^{}", regex::escape(stem))).collect();
-        parameters.push((sh("pattern"), Literal::from(stems.join("|")).into()));
+        let with_stem = (sh("pattern"), Literal::from(stems.join("|")).into());
+        add_choice(&mut parameters, [with_stem].into_iter().chain(node_kind(constraints.kinds_beside(IRI))).collect());
     }
     for (name, length) in [("minLength", constraints.min_length), ("maxLength", constraints.max_length)] {
         if let Some(length) = length {

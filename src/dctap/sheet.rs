@@ -8,11 +8,20 @@ pub(super) const HEADER_SEARCH_ROWS: usize = 50;
 /// Invisible characters that text pasted from a web page brings along.
 pub(super) const INVISIBLE: [char; 3] = ['\u{200B}', '\u{FEFF}', '\u{AD}'];
 
+/// Stands for a formula whose result the workbook does not store.
+pub(super) const NO_RESULT: &str = "#NO RESULT!";
+
+/// Whether the cell shows one of a spreadsheet's errors.
+pub(super) fn is_error(text: &str) -> bool {
+    [NO_RESULT, "#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!", "#DATA!"].contains(&text)
+}
+
 /// A CSV file, or one sheet of a workbook.
 #[derive(Debug, Default)]
 pub(super) struct Sheet {
     /// Only a workbook's sheets have one.
     pub name: Option<String>,
+    pub is_hidden: bool,
     /// The rows that are not empty.
     pub rows: Vec<Row>,
     /// The file separates its cells with `;`, as spreadsheets do where `1,5` is a number.

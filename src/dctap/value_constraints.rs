@@ -24,9 +24,10 @@ pub(super) struct ValueConstraints {
     pub values: Vec<Term>,
     pub stems: Vec<String>,
     pub languages: Vec<String>,
+    pub classes: Vec<NamedNode>,
     pub shapes: Vec<NamedNode>,
     pub pattern: Option<String>,
-    /// Numeric bounds. Unlike the other lists, all of these must hold.
+    /// Bounds on numbers or dates. Unlike the other lists, all of these must hold.
     pub limits: Vec<(Bound, Literal)>,
     pub min_length: Option<u64>,
     pub max_length: Option<u64>,
@@ -45,16 +46,24 @@ impl ValueConstraints {
             kinds &= self.values.iter().fold(0, |kinds, value| kinds | if value.is_literal() { LITERAL } else { IRI });
         }
         if !self.stems.is_empty() {
-            kinds &= IRI;
+            kinds &= IRI | self.kinds_beside(IRI);
         }
-        if !self.shapes.is_empty() {
+        if !self.shapes.is_empty() || !self.classes.is_empty() {
             kinds &= IRI | BLANK;
         }
         let needs_datatype = self.kinds & !LITERAL == 0 && !self.datatypes.is_empty();
-        if needs_datatype || !self.languages.is_empty() || !self.limits.is_empty() {
+        if needs_datatype || !self.limits.is_empty() {
             kinds &= LITERAL;
         }
+        if !self.languages.is_empty() {
+            kinds &= LITERAL | self.kinds_beside(LITERAL);
+        }
         kinds
+    }
+
+    /// The other kinds that the node type allows beside `kind`. A constraint on that kind leaves them alone.
+    pub fn kinds_beside(&self, kind: u8) -> u8 {
+        if self.kinds & kind == 0 { 0 } else { self.kinds & !kind }
     }
 
     /// Whether a minimum of these constraints is above a maximum of `other`.
@@ -89,14 +98,16 @@ impl ValueConstraints {
                 &b.stems,
                 |value, stem| matches!(value, Term::NamedNode(iri) if iri.as_str().starts_with(stem)),
             ) || are_disjoint(&a.languages, &b.datatypes, |_, datatype| *datatype == rdf::LANG_STRING)
-                || are_disjoint(&a.limits, &b.datatypes, |_, datatype| {
-                    Datatype::from_iri(datatype.as_str()).is_some_and(Datatype::is_numeric)
+                || are_disjoint(&a.limits, &b.datatypes, |(_, limit), datatype| {
+                    limit.datatype() == *datatype
+                        || Datatype::from_iri(datatype.as_str()).is_some_and(Datatype::is_numeric)
                 })
                 || is_range(a) && is_range(b) && a.lies_above(b)
         };
         self.possible_kinds() & other.possible_kinds() == 0
             || are_disjoint(&self.datatypes, &other.datatypes, PartialEq::eq)
             || are_disjoint(&self.values, &other.values, PartialEq::eq)
+            || are_disjoint(&self.classes, &other.classes, PartialEq::eq)
             || are_disjoint(&self.shapes, &other.shapes, PartialEq::eq)
             || are_disjoint(&self.stems, &other.stems, |a, b| a.starts_with(b) || b.starts_with(a))
             || are_disjoint(&self.languages, &other.languages, |a, b| language_matches(a, b) || language_matches(b, a))

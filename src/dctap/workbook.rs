@@ -1,11 +1,11 @@
 //! Excel and OpenDocument workbooks, through `calamine`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Cursor, Read};
 
 use calamine::{Data, Ods, Reader, Xls, XlsOptions, Xlsb, Xlsx};
 
-use super::sheet::{MOST_CELLS, Row, Sheet};
+use super::sheet::{MOST_CELLS, NO_RESULT, Row, Sheet};
 use crate::input::{Diagnostic, Result, contain_panic};
 
 const ZIP: &[u8] = b"PK\x03\x04";
@@ -47,19 +47,35 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
                 .into_iter()
                 .filter(|metadata| metadata.typ == calamine::SheetType::WorkSheet)
             {
-                let mut reader = book.worksheet_cells_reader(&metadata.name)?;
                 let mut rows = SheetBuilder::default();
-                while let Some(cell) = reader.next_cell()? {
-                    rows.put(cell.get_position(), &cell.get_value().clone().into());
+                let mut without_result = BTreeSet::new();
+                let mut reader = book.worksheet_cells_reader(&metadata.name)?;
+                while let Some(cell) = reader.next_formula()? {
+                    without_result.extend((!cell.get_value().is_empty()).then_some(cell.get_position()));
                 }
-                sheets.push(rows.into_sheet(metadata.name));
+                drop(reader);
+                let mut reader = book.worksheet_cells_reader(&metadata.name)?;
+                while let Some(cell) = reader.next_cell()? {
+                    let value = Data::from(cell.get_value().clone());
+                    if value != Data::Empty {
+                        without_result.remove(&cell.get_position());
+                    }
+                    rows.put(cell.get_position(), &value);
+                }
+                drop(reader);
+                for position in without_result {
+                    rows.put(position, &Data::String(NO_RESULT.to_owned()));
+                }
+                let mut sheet = rows.into_sheet(&metadata);
+                fill_merged(&mut sheet, &book.merge_cells_by_sheet_name(&metadata.name)?);
+                sheets.push(sheet);
             }
             sheets
         }};
     }
     let sheets = contain_panic(|| -> Result<Vec<Sheet>, calamine::Error> {
         Ok(if has("content.xml") {
-            read_loaded_sheets(Ods::new(source)?)
+            read_loaded_sheets(&mut Ods::new(source)?)
         } else if has("xl/workbook.bin") {
             streamed!(Xlsb::new(source)?)
         } else if bytes.starts_with(ZIP) || memchr::memmem::find(bytes, &encryption_mark).is_some() {
@@ -67,7 +83,13 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
         } else {
             let mut options = XlsOptions::default();
             options.max_cells = MOST_CELLS;
-            read_loaded_sheets(Xls::new_with_options(source, options)?)
+            let mut book = Xls::new_with_options(source, options)?;
+            let mut sheets = read_loaded_sheets(&mut book);
+            for sheet in &mut sheets {
+                let merged = book.merge_cells_by_sheet_name(sheet.name.as_deref().unwrap_or_default())?;
+                fill_merged(sheet, &merged);
+            }
+            sheets
         })
     });
     sheets.ok_or_else(|| damaged(name, "its structure is broken"))?.map_err(|error| damaged(name, error))
@@ -137,16 +159,38 @@ fn ods_extent(xml: &[u8]) -> usize {
 }
 
 /// Reads an ods or xls workbook, whose sheets `calamine` loads whole.
-fn read_loaded_sheets<'a>(mut book: impl Reader<Cursor<&'a [u8]>>) -> Vec<Sheet> {
+fn read_loaded_sheets<'a>(book: &mut impl Reader<Cursor<&'a [u8]>>) -> Vec<Sheet> {
+    let metadata = book.sheets_metadata().to_vec();
     let sheet = |(name, range): (String, calamine::Range<Data>)| {
         let mut rows = SheetBuilder::default();
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             rows.put((top + row as u32, left + column as u32), value);
         }
-        rows.into_sheet(name)
+        Some(rows.into_sheet(metadata.iter().find(|it| it.name == name)?))
     };
-    book.worksheets().into_iter().map(sheet).collect()
+    book.worksheets().into_iter().filter_map(sheet).collect()
+}
+
+/// Gives all cells of a merged range its value. One that is wide is a heading, and fills only its first column.
+fn fill_merged(sheet: &mut Sheet, ranges: &[calamine::Dimensions]) {
+    const WIDEST: u32 = 2;
+    let mut room = MOST_CELLS;
+    for range in ranges {
+        let ((top, left), (bottom, right)) = (range.start, range.end);
+        let Ok(first) = sheet.rows.binary_search_by_key(&(u64::from(top) + 1), |row| row.number) else { continue };
+        let Some(text) = sheet.rows[first].cell(left as usize).map(str::to_owned) else { continue };
+        let right = if right.saturating_sub(left) < WIDEST { right } else { left };
+        for row in sheet.rows[first..].iter_mut().take_while(|row| row.number <= u64::from(bottom) + 1) {
+            for column in left as usize..=right as usize {
+                let Some(left_over) = room.checked_sub(1 + text.len() / 64) else { return };
+                room = left_over;
+                if row.cell(column).is_none() {
+                    row.cells.insert(row.cells.partition_point(|(own, _)| *own < column), (column, text.clone()));
+                }
+            }
+        }
+    }
 }
 
 /// Gathers the cells of a sheet, by row, as text.
@@ -173,9 +217,13 @@ impl SheetBuilder {
             .push(column as usize, &text);
     }
 
-    fn into_sheet(self, name: String) -> Sheet {
+    fn into_sheet(mut self, metadata: &calamine::Sheet) -> Sheet {
+        for row in self.0.values_mut() {
+            row.cells.sort_by_key(|(column, _)| *column);
+        }
         Sheet {
-            name: Some(name),
+            name: Some(metadata.name.clone()),
+            is_hidden: metadata.visible != calamine::SheetVisible::Visible,
             rows: self.0.into_values().filter(|row| !row.cells.is_empty()).collect(),
             ..Sheet::default()
         }

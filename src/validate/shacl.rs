@@ -5,6 +5,7 @@ use oxrdf::NamedNode;
 use super::endpoint::{Focus, Needs, Plan};
 use super::job::Job;
 use super::schema::{GraphRun, PreparedSchema};
+use crate::dctap::Purpose;
 use crate::fixpoint::ShapeId;
 use crate::input::{Diagnostic, Input, Result, Skipped};
 use crate::language::SchemaFormat;
@@ -43,7 +44,7 @@ impl PreparedShacl {
     pub fn read_profile(job: &Job<'_>, inputs: Vec<Input>) -> Result<Self> {
         let format = job.schema_format.and_then(SchemaFormat::table_format);
         let profile = job.table.read_profile(inputs, format, job.read_context())?;
-        Self::new(job, load::shapes_of_profile(profile.interpret(true)?, job.warnings)?, Vec::new())
+        Self::new(job, load::shapes_of_profile(profile.interpret(Purpose::Validation)?, job.warnings)?, Vec::new())
     }
 
     fn new(job: &Job<'_>, schema: ScopedGraph, documents: Vec<Document>) -> Result<Self> {

@@ -87,7 +87,7 @@ fn shacl_and_shex_from_one_table_give_the_right_verdicts() {
         (",:p,,,,xsd:date xsd:gYear", &["'2020'^^xsd:gYear"], &["'2020'"]),
         (",:p,,,IRI literal,xsd:string", &[":a, 'a'"], &["1", "[]"]),
         (",:p,,,,,\"dark red, blue, 1\",picklist", &["'dark red', 1, '1'"], &["'dark'"]),
-        (",:p,,,,,a b", &["'a b'"], &["'a'"]),
+        (",:p,,,,,\"\"\"a b\"\"\"", &["'a b'"], &["'a'"]),
         (",:p,,,IRI,,:a|http://example.org/b", &[":a, :b"], &["':a'"]),
         (",:p,,,,,http://example.org/v.,IRIstem", &[":v.1"], &[":vx", "'http://example.org/v.1'"]),
         (",:p,,,,,/^a/,pattern", &["'ab'"], &["'ba'", "_:a"]),

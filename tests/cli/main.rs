@@ -4,6 +4,7 @@ mod compression;
 mod conventions;
 mod convert;
 mod dctap;
+mod dctap_meaning;
 mod expressions;
 mod generate;
 mod inputs;

@@ -10,6 +10,7 @@ use files::Files;
 use super::base::{Command, CommandContext};
 use super::loading;
 use crate::cli::GenerateArgs;
+use crate::dctap::Purpose;
 use crate::generate::{self, Generator, Options, Request, Sinks, Source};
 use crate::input::{Diagnostic, Location, Opener, Result, Warnings, counted};
 use crate::language::{Language, SchemaFormat};
@@ -50,7 +51,7 @@ impl Command for GenerateCommand {
                 let format = args.schema_format.and_then(SchemaFormat::table_format);
                 let settings = loading::table_settings(&context.config, &args.table, base);
                 let profile = settings.read_profile(inputs, format, read_context)?;
-                load::shapes_of_profile(profile.interpret(true)?, &context.warnings)?
+                load::shapes_of_profile(profile.interpret(Purpose::Generation)?, &context.warnings)?
             }
             Language::Shacl => {
                 let mut loader = Loader::new(read_context);
