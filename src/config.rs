@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use crate::dctap::PythonOptions;
 use crate::input::settings::{Pairs, one_or_many, parse};
 use crate::input::{Diagnostic, Location, Mapping, Opener, Result};
 use crate::language::{Language, SchemaFormat, ShaclFormat, ShexFormat};
@@ -166,7 +167,7 @@ impl<F> Default for SchemaConfig<F> {
 }
 
 impl Config {
-    /// The keys of `pseudo` and `generate` may stand at the top level, as in the files of the tools they replace.
+    /// The keys of `pseudo`, `generate` and dctap-python may stand at the top level, as in the files of the tools they replace.
     pub fn load(path: &Path, command: &str) -> Result<Self> {
         const SECTIONS: [&str; 9] =
             ["validate", "infer", "dctap", "shacl", "shex", "query", "pseudo", "generate", "shexmap"];
@@ -181,6 +182,9 @@ impl Config {
         let config = match command {
             "pseudo" if !has_sections => Self { pseudo: parse(&name, extension, &text)?, ..Self::default() },
             "generate" if !has_sections => Self { generate: parse(&name, extension, &text)?, ..Self::default() },
+            "dctap" | "validate" if !has_sections && keys.0.iter().any(|(key, _)| PythonOptions::has_key(key)) => {
+                Self { dctap: parse::<PythonOptions>(&name, extension, &text)?.into(), ..Self::default() }
+            }
             _ => parse(&name, extension, &text)?,
         };
         Ok(Self { file: path.to_owned(), ..config })

@@ -27,6 +27,9 @@ pub(crate) struct DctapArgs {
     /// Exit 1 if a cell has a mistake
     #[arg(long)]
     pub check: bool,
+    /// Write a starter profile with example rows: a workbook if -o ends in .xlsx, and else CSV
+    #[arg(long, conflicts_with_all = ["source_file", "check", "result_format"])]
+    pub template: bool,
     /// What to print the profile as [default: from the extension of -o, else internal]
     #[arg(short, long, value_name = "FORMAT", value_parser = choice::<DctapFormat>(), ignore_case = true)]
     pub result_format: Option<DctapFormat>,

@@ -3,8 +3,8 @@
 use super::base::{Command, CommandContext};
 use super::{conversion, loading};
 use crate::cli::DctapArgs;
-use crate::dctap::{Purpose, View};
-use crate::input::{NOT_CHECKED, Opener};
+use crate::dctap::{Purpose, TableFormat, View, template};
+use crate::input::{Diagnostic, NOT_CHECKED, Opener};
 use crate::language::{DctapFormat, ShaclFormat};
 use crate::load;
 use crate::named::Named;
@@ -21,6 +21,14 @@ impl Command for DctapCommand {
     fn execute(&self, context: &mut CommandContext) -> anyhow::Result<()> {
         context.is_strict = self.0.conversion.strict;
         let args = &self.0;
+        if args.template {
+            return match context.format_of_output() {
+                Some(TableFormat::Xlsx) => Ok(template::write_workbook(&mut context.writer)?),
+                None | Some(TableFormat::Csv) => Ok(template::write_csv(&mut context.writer)?),
+                Some(other) => Err(Diagnostic::new(format!("the template cannot be written as {}", other.name()))
+                    .help("end the name in .xlsx or .csv"))?,
+            };
+        }
         let opener = Opener::default();
         let inputs = loading::locations(&args.source_file)
             .iter()

@@ -69,7 +69,7 @@ pub(super) fn picklist<'a>(text: &'a str, delimiter: Option<&str>) -> Vec<&'a st
     let is_quoted = |at: usize| quotes.len().is_multiple_of(2) && quotes.partition_point(|quote| *quote < at) % 2 == 1;
     let marks_at = |mark: &str| Vec::from_iter(text.match_indices(mark).filter(|(at, _)| !is_quoted(*at)));
     let marks = match delimiter {
-        Some(delimiter) => (!delimiter.trim().is_empty()).then(|| marks_at(delimiter)),
+        Some(delimiter) => (delimiter == "\n" || !delimiter.trim().is_empty()).then(|| marks_at(delimiter)),
         None => ["\n", "|", ";", ","].into_iter().map(marks_at).find(|marks| !marks.is_empty()),
     };
     let spaces = || text.match_indices(char::is_whitespace).filter(|(at, _)| !is_quoted(*at)).collect();

@@ -24,6 +24,7 @@ named_enum! {
         Note = "note",
         Target = "target" | "targetClass",
         TargetType = "targetType",
+        IgnoredProperties = "ignoreProps" | "ignoredProperties",
         Extends = "extends",
         Message = "message",
         Severity = "severity",

@@ -18,6 +18,8 @@ pub(super) struct Outline<'a> {
     pub classes: Vec<Term>,
     pub refers_to: Vec<NamedNode>,
     pub has_rules: bool,
+    /// It is closed or extends another, so its properties are not all there is to it.
+    pub has_rules_of_its_own: bool,
 }
 
 impl Interpreter<'_> {

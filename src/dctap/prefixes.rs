@@ -60,8 +60,20 @@ fn header(row: &Row) -> Option<PrefixColumns> {
     let column = |names: &[&str]| {
         row.cells.iter().find(|(_, text)| names.contains(&simplified(text).as_str())).map(|(index, _)| *index)
     };
-    let prefix = column(&["prefix", "prefixes", "alias"])?;
-    let namespace = column(&["namespace", "namespaces", "namespaceuri", "namespaceiri", "uri", "iri", "url"])?;
+    let prefix =
+        column(&["prefix", "prefixes", "alias", "namespaceprefix", "nsprefix", "präfix", "préfixe", "prefijo"])?;
+    let namespace = column(&[
+        "namespace",
+        "namespaces",
+        "namespaceuri",
+        "namespaceiri",
+        "namespaceurl",
+        "uri",
+        "iri",
+        "url",
+        "baseuri",
+        "namensraum",
+    ])?;
     Some(PrefixColumns { prefix, namespace })
 }
 
@@ -79,8 +91,8 @@ pub(super) fn is_prefix_sheet(sheet: &Sheet) -> bool {
 
 /// The prefix and the namespace without their punctuation, or `None` if they declare nothing, as in a header.
 fn declaration<'a>(prefix: &'a str, namespace: &'a str) -> Option<(&'a str, &'a str)> {
-    let prefix = prefix.trim_end_matches(':');
-    let namespace = namespace.trim_start_matches('<').trim_end_matches('>');
+    let prefix = prefix.trim_matches(['`', '"', '\'']).trim_start_matches("xmlns:").trim_end_matches([':', ' ']);
+    let namespace = namespace.strip_suffix(" .").unwrap_or(namespace).trim_matches(['<', '>', '`', '"', '\'']);
     (is_prefix_name(prefix) && oxiri::Iri::parse(namespace).is_ok()).then_some((prefix, namespace))
 }
 
@@ -90,6 +102,25 @@ fn in_columns(sheet: &Sheet, PrefixColumns { prefix, namespace }: PrefixColumns)
         .iter()
         .filter_map(|row| declaration(row.cell(prefix).unwrap_or_default(), row.cell(namespace)?))
         .collect()
+}
+
+/// The declaration in a row under a header that we do not know: the first IRI, with the prefix nearest before it, or
+/// else after it. Both may be in one cell.
+fn in_any_columns(row: &Row) -> Option<(&str, &str)> {
+    let cells: Vec<&str> = match row.cells.as_slice() {
+        [(_, only)] => only.split([' ', '\t', '=']).filter(|word| !word.is_empty() && *word != ":").collect(),
+        cells => cells.iter().map(|(_, text)| text.as_str()).collect(),
+    };
+    let is_namespace = |cell: &&str| !cell.ends_with(':') || cell.matches(':').count() > 1;
+    let at = cells
+        .iter()
+        .position(|cell| is_namespace(cell) && !cell.starts_with("xmlns:") && declaration("", cell).is_some())?;
+    let mut candidates = cells[..at].iter().rev().chain(&cells[at + 1..]);
+    // A name that ends in a colon or is in lower case is more likely the prefix than a title is.
+    let is_likely = |cell: &&&str| cell.ends_with(':') || !cell.contains(char::is_uppercase);
+    let with = |prefix: &&'_ str| declaration(prefix, cells[at]).is_some();
+    let prefix = candidates.clone().filter(is_likely).find(|it| with(it)).or_else(|| candidates.find(|it| with(it)));
+    declaration(prefix.copied().or((cells.len() == 1).then_some(""))?, cells[at])
 }
 
 pub(super) fn of_sheet(sheet: &Sheet) -> Prefixes {
@@ -123,7 +154,7 @@ fn read_table(input: Input) -> Result<Prefixes> {
     if let [only] = sheets.as_slice()
         && !is_prefix_sheet(only)
     {
-        return Ok(in_columns(only, FIRST_TWO));
+        return Ok(only.rows.iter().filter_map(in_any_columns).collect());
     }
     let mut prefixes = Prefixes::default();
     for sheet in &sheets {

@@ -207,6 +207,18 @@ impl Profile {
     /// The propertyID that a configured placeholder gives the row. A row with constraints that is left without a
     /// property goes on the not-checked list.
     fn placeholder_property(&mut self, statement: &Statement) -> Option<String> {
+        if !self.tables[statement.table].columns.contains_key(&Column::PropertyId) {
+            if statement.get(Column::Mandatory).and_then(cells::boolean) == Some(true) {
+                let why = "whether the data has a node of this shape is not checked";
+                self.skipped.push(self.skipped_cell(
+                    statement,
+                    Column::Mandatory,
+                    why,
+                    "pass --require-targets, and clear the cell",
+                ));
+            }
+            return None;
+        }
         let constrains = statement
             .cells
             .keys()

@@ -22,8 +22,15 @@ pub(crate) enum View {
 }
 
 /// The columns that describe a shape and not a statement template.
-const SHAPE_COLUMNS: [Column; 6] =
-    [Column::ShapeId, Column::ShapeLabel, Column::Target, Column::TargetType, Column::Extends, Column::Closed];
+const SHAPE_COLUMNS: [Column; 7] = [
+    Column::ShapeId,
+    Column::ShapeLabel,
+    Column::Target,
+    Column::TargetType,
+    Column::Extends,
+    Column::Closed,
+    Column::IgnoredProperties,
+];
 
 impl Profile {
     pub fn write(&self, out: &mut dyn Write, view: View) -> io::Result<()> {

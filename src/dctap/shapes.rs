@@ -1,6 +1,6 @@
 //! A profile as a SHACL graph whose triples know their rows. Validation and every conversion start from it.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, NamedNode};
 
@@ -8,11 +8,12 @@ use super::columns::Column;
 use super::interpreter::Interpreter;
 use super::options::RepeatedRows;
 use super::outline::{Outline, add_implied_targets};
+use super::parameters::shacl_parameters;
 use super::profile::{Profile, Shape, Statement};
-use super::value_constraints::{BLANK, IRI, LITERAL, ValueConstraints};
+use super::value_constraints::ValueConstraints;
 use crate::input::{Diagnostic, Result, Skipped};
 use crate::rdf::write::{GraphBuilder, Object, Properties, sh};
-use crate::rdf::{Graph, Position, Scope, TermId, regex, vocab};
+use crate::rdf::{Graph, Position, Scope, TermId, vocab};
 use crate::report::Severity;
 
 /// A profile as a shapes graph, with what was wrong with its cells.
@@ -68,9 +69,12 @@ impl Profile {
             starts,
             cites_rows: purpose != Purpose::Conversion,
             repeated_rows: self.options.repeated_rows,
+            written: Vec::new(),
+            defers_value_shapes: purpose == Purpose::Validation,
         };
         let (nodes, outlines): (Vec<_>, Vec<_>) =
             self.shapes.iter().map(|(id, shape)| writer.node_shape(id, shape)).unzip();
+        writer.link_value_shapes(&nodes, &outlines);
         writer.targets(&nodes, outlines, purpose);
         let Interpreter { mut scope, mut used_prefixes, warnings, skipped, unresolved, .. } = writer.interpreter;
         used_prefixes.fall_back_on(
@@ -98,13 +102,65 @@ struct ShapeWriter<'a> {
     /// Each property's name starts with its row, for a report to show.
     cites_rows: bool,
     repeated_rows: RepeatedRows,
+    /// Each `sh:property` of a node shape.
+    written: Vec<WrittenProperty>,
+    /// The `sh:node` of a property is held back until all shapes are written.
+    defers_value_shapes: bool,
+}
+
+/// A property shape that has been written.
+struct WrittenProperty {
+    owner: TermId,
+    node: TermId,
+    position: Position,
+    severity: Severity,
+    /// Its one value shape, if that was held back.
+    value_shape: Option<TermId>,
 }
 
 impl ShapeWriter<'_> {
     /// Adds a triple whose position is that of `row`.
     fn add(&mut self, row: &Statement, subject: TermId, predicate: &NamedNode, object: impl Into<Object>) {
-        self.builder.position = self.starts[row.table].below(row.line.unwrap_or(row.number));
+        self.builder.position = self.position(row);
         self.builder.add(subject, predicate, &object.into());
+    }
+
+    fn position(&self, row: &Statement) -> Position {
+        self.starts[row.table].below(row.line.unwrap_or(row.number))
+    }
+
+    /// Under `sh:node`, a value that breaks only a Warning row is a violation. So where a value shape has such rows, or
+    /// leads to some, its properties are nested with `sh:property`, under which each keeps its severity.
+    fn link_value_shapes(&mut self, nodes: &[TermId], outlines: &[Outline<'_>]) {
+        let mut by_owner: IndexMap<TermId, Vec<&WrittenProperty>> = IndexMap::new();
+        let mut referrers: IndexMap<TermId, Vec<TermId>> = IndexMap::new();
+        for property in &self.written {
+            by_owner.entry(property.owner).or_default().push(property);
+            if let Some(shape) = property.value_shape {
+                referrers.entry(shape).or_default().push(property.owner);
+            }
+        }
+        let mut lenient: IndexSet<TermId> =
+            self.written.iter().filter(|it| it.severity != Severity::Violation).map(|it| it.owner).collect();
+        let mut next = 0;
+        while let Some(shape) = lenient.get_index(next).copied() {
+            lenient.extend(referrers.get(&shape).into_iter().flatten());
+            next += 1;
+        }
+        for (node, _) in nodes.iter().zip(outlines).filter(|(_, outline)| outline.has_rules_of_its_own) {
+            lenient.swap_remove(node);
+        }
+        for property in &self.written {
+            let Some(shape) = property.value_shape else { continue };
+            self.builder.position = property.position;
+            if property.severity == Severity::Violation && lenient.contains(&shape) {
+                for inner in &by_owner[&shape] {
+                    self.builder.link(property.node, vocab::sh::PROPERTY, inner.node);
+                }
+            } else {
+                self.builder.link(property.node, vocab::sh::NODE, shape);
+            }
+        }
     }
 
     fn node_shape<'s>(&mut self, id: &'s str, shape: &'s Shape) -> (TermId, Outline<'s>) {
@@ -118,6 +174,7 @@ impl ShapeWriter<'_> {
         let mut targets = Vec::new();
         let mut refers_to = Vec::new();
         let mut is_closed = false;
+        let mut ignored = IndexSet::<NamedNode>::from([rdf::TYPE.into()]);
         // The rows that name a class for `rdf:type`. They ask for one such type, not that all types be such.
         let mut types = Vec::new();
         let mut properties: IndexMap<Vec<NamedNode>, Vec<StatementTemplate<'_>>> = IndexMap::new();
@@ -127,6 +184,7 @@ impl ShapeWriter<'_> {
                 self.add(row, node, &sh("node"), base.clone());
                 refers_to.push(base);
             }
+            ignored.extend(self.interpreter.iris(row, Column::IgnoredProperties));
             is_closed |= self.interpreter.flag(row, Column::Closed) == Some(true);
             if row.get(Column::PropertyId).is_none() {
                 if let Some(severity) = severity_term(self.interpreter.severity(row)) {
@@ -146,6 +204,15 @@ impl ShapeWriter<'_> {
                 max_count,
                 severity: self.interpreter.severity(row),
             };
+            if template.constraints.possible_kinds() == 0 && template.constraints.shapes.is_empty() {
+                let why = "the cells of this row contradict each other, so no value can meet it";
+                self.interpreter.skip(
+                    row,
+                    Column::PropertyId,
+                    why,
+                    "check valueNodeType against the row's other cells",
+                );
+            }
             refers_to.extend(template.constraints.shapes.iter().cloned());
             if is_type && !template.constraints.values.is_empty() {
                 types.push(template);
@@ -156,9 +223,14 @@ impl ShapeWriter<'_> {
         if is_closed {
             // SHACL allows only the properties that are whole paths.
             let alternatives = properties.keys().filter(|predicates| predicates.len() > 1).flatten().cloned();
-            let ignored = [NamedNode::from(rdf::TYPE)].into_iter().chain(alternatives);
+            ignored.extend(alternatives);
             self.add(first, node, &sh("closed"), Literal::from(true));
-            self.add(first, node, &sh("ignoredProperties"), Object::List(ignored.map(Object::from).collect()));
+            self.add(
+                first,
+                node,
+                &sh("ignoredProperties"),
+                Object::List(ignored.into_iter().map(Object::from).collect()),
+            );
         }
         for template in types.iter().filter(|template| template.mandatory != Some(false)) {
             let among_types = match template.constraints.values.as_slice() {
@@ -174,8 +246,9 @@ impl ShapeWriter<'_> {
             self.property(node, predicate, templates);
         }
         let classes = types.iter().flat_map(|template| template.constraints.values.iter().cloned()).collect();
+        let has_rules_of_its_own = is_closed || shape.first(Column::Extends).is_some();
         let has_rules = is_closed || !properties.is_empty() || !types.is_empty();
-        (node, Outline { id, first_row: first, iri, targets, classes, refers_to, has_rules })
+        (node, Outline { id, first_row: first, iri, targets, classes, refers_to, has_rules, has_rules_of_its_own })
     }
 
     /// Core DCTAP has no targets. To validate with such a profile, its first shape gets the roots of the data.
@@ -312,10 +385,16 @@ impl ShapeWriter<'_> {
         if let Some(note) = first_of(Column::Note) {
             properties.push((sh("description"), Literal::from(note).into()));
         }
-        let severity = rows.iter().map(|template| template.severity).max().and_then(severity_term);
-        properties.extend(severity.map(|severity| (sh("severity"), severity.into())));
+        let severity = rows.iter().map(|template| template.severity).max().unwrap_or(Severity::Violation);
+        properties.extend(severity_term(severity).map(|severity| (sh("severity"), severity.into())));
         properties.extend(constraints);
-        self.add(rows[0].row, node, &sh("property"), Object::Nested(properties));
+        let deferred = properties.iter().position(|(name, _)| self.defers_value_shapes && *name == sh("node"));
+        let value_shape = deferred.map(|at| self.builder.node(&properties.remove(at).1));
+        let position = self.position(rows[0].row);
+        self.builder.position = position;
+        let property = self.builder.node(&Object::Nested(properties));
+        self.builder.link(node, vocab::sh::PROPERTY, property);
+        self.written.push(WrittenProperty { owner: node, node: property, position, severity, value_shape });
     }
 }
 
@@ -340,77 +419,4 @@ fn cardinality(rows: &[&StatementTemplate<'_>], [least_name, most_name]: [&str; 
     let most = rows.iter().filter_map(most_of).max().filter(|_| !is_unlimited);
     let counts = [(least_name, least.filter(|least| *least > 0)), (most_name, most)];
     counts.into_iter().filter_map(|(name, count)| Some((sh(name), Literal::from(i64::from(count?)).into()))).collect()
-}
-
-/// The `sh:nodeKind` for a set of kinds, unless the set is empty or holds them all.
-fn node_kind(kinds: u8) -> Option<(NamedNode, Object)> {
-    let names = [
-        (IRI, "IRI"),
-        (BLANK, "BlankNode"),
-        (LITERAL, "Literal"),
-        (IRI | BLANK, "BlankNodeOrIRI"),
-        (IRI | LITERAL, "IRIOrLiteral"),
-        (BLANK | LITERAL, "BlankNodeOrLiteral"),
-    ];
-    let (_, name) = names.into_iter().find(|(known, _)| *known == kinds)?;
-    Some((sh("nodeKind"), sh(name).into()))
-}
-
-/// Requires one of `choices`, with `sh:or` if there are several.
-fn add_choice(parameters: &mut Properties, choices: Properties) {
-    if choices.len() > 1 {
-        let shapes = choices.into_iter().map(|choice| Object::Nested(vec![choice]));
-        parameters.push((sh("or"), Object::List(shapes.collect())));
-    } else {
-        parameters.extend(choices);
-    }
-}
-
-/// A row's constraints on each value, as the parameters of a SHACL shape.
-fn shacl_parameters(constraints: &ValueConstraints) -> Properties {
-    let mut parameters = Properties::new();
-    let kinds = if constraints.stems.is_empty() { constraints.kinds } else { IRI | constraints.kinds_beside(IRI) };
-    // With a node type of several kinds, a datatype speaks only of the literals, and a shape only of the others.
-    if !constraints.datatypes.is_empty() {
-        let datatypes = constraints.datatypes.iter().map(|datatype| (sh("datatype"), datatype.clone().into()));
-        add_choice(&mut parameters, datatypes.chain(node_kind(kinds & !LITERAL)).collect());
-    } else if let Some(kind) = node_kind(kinds) {
-        parameters.push(kind);
-    }
-    if !constraints.shapes.is_empty() {
-        let shapes = constraints.shapes.iter().map(|shape| (sh("node"), shape.clone().into()));
-        let literals = node_kind(kinds & LITERAL).filter(|_| kinds != LITERAL);
-        add_choice(&mut parameters, shapes.chain(literals).collect());
-    }
-    if !constraints.classes.is_empty() {
-        let classes = constraints.classes.iter().map(|class| (sh("class"), class.clone().into()));
-        add_choice(&mut parameters, classes.chain(node_kind(kinds & LITERAL).filter(|_| kinds != LITERAL)).collect());
-    }
-    if !constraints.values.is_empty() {
-        parameters.push((sh("in"), Object::List(constraints.values.iter().cloned().map(Object::from).collect())));
-    }
-    if !constraints.languages.is_empty() {
-        let tags = constraints.languages.iter().map(|tag| Literal::from(tag.as_str()).into());
-        let in_languages = (sh("languageIn"), Object::List(tags.collect()));
-        add_choice(
-            &mut parameters,
-            [in_languages].into_iter().chain(node_kind(constraints.kinds_beside(LITERAL))).collect(),
-        );
-    }
-    if let Some(pattern) = &constraints.pattern {
-        parameters.push((sh("pattern"), Literal::from(pattern.as_str()).into()));
-    } else if !constraints.stems.is_empty() {
-        let stems: Vec<String> = constraints.stems.iter().map(|stem| format!("^{}", regex::escape(stem))).collect();
-        let with_stem = (sh("pattern"), Literal::from(stems.join("|")).into());
-        add_choice(&mut parameters, [with_stem].into_iter().chain(node_kind(constraints.kinds_beside(IRI))).collect());
-    }
-    for (name, length) in [("minLength", constraints.min_length), ("maxLength", constraints.max_length)] {
-        if let Some(length) = length {
-            parameters.push((sh(name), Literal::from(length).into()));
-        }
-    }
-    for (bound, limit) in &constraints.limits {
-        parameters.push((sh(bound.facet()), limit.clone().into()));
-    }
-    parameters
 }

@@ -75,7 +75,14 @@ pub(super) fn read(name: &str, bytes: &[u8]) -> Result<Vec<Sheet>> {
     }
     let sheets = contain_panic(|| -> Result<Vec<Sheet>, calamine::Error> {
         Ok(if has("content.xml") {
-            read_loaded_sheets(&mut Ods::new(source)?)
+            let mut sheets = read_loaded_sheets(&mut Ods::new(source)?);
+            for (name, merged) in ods_merged(bytes).unwrap_or_default() {
+                sheets
+                    .iter_mut()
+                    .filter(|sheet| sheet.name.as_ref() == Some(&name))
+                    .for_each(|sheet| fill_merged(sheet, &merged));
+            }
+            sheets
         } else if has("xl/workbook.bin") {
             streamed!(Xlsb::new(source)?)
         } else if bytes.starts_with(ZIP) || memchr::memmem::find(bytes, &encryption_mark).is_some() {
@@ -156,6 +163,42 @@ fn ods_extent(xml: &[u8]) -> usize {
         }
     }
     in_earlier_sheets.saturating_add(height.saturating_mul(width))
+}
+
+/// The merged ranges of each sheet of an ods file, which `calamine` does not give. It has read the file by now.
+fn ods_merged(bytes: &[u8]) -> Option<Vec<(String, Vec<calamine::Dimensions>)>> {
+    let mut xml = String::new();
+    zip::ZipArchive::new(Cursor::new(bytes)).ok()?.by_name("content.xml").ok()?.read_to_string(&mut xml).ok()?;
+    let mut sheets: Vec<(String, Vec<_>)> = Vec::new();
+    let mut row = 0_u32;
+    let mut next_row = 0_u32;
+    let mut column = 0_u32;
+    for tag in xml.split('<').filter_map(|tag| tag.strip_prefix("table:")) {
+        let attribute = |name: &str| tag.split_once(name).and_then(|(_, rest)| rest.split('"').nth(1));
+        let count = |name: &str| attribute(name).and_then(|count| count.parse().ok()).unwrap_or(1_u32).max(1);
+        match tag.split([' ', '>', '/', '\n']).next() {
+            Some("table") => {
+                let name = quick_xml::escape::unescape(attribute("table:name").unwrap_or_default()).ok()?;
+                sheets.push((name.into_owned(), Vec::new()));
+                next_row = 0;
+            }
+            Some("table-row") => {
+                row = next_row;
+                next_row = row.saturating_add(count("number-rows-repeated"));
+                column = 0;
+            }
+            Some("table-cell" | "covered-table-cell") => {
+                let bottom = row.saturating_add(count("number-rows-spanned") - 1);
+                let right = column.saturating_add(count("number-columns-spanned") - 1);
+                if (bottom, right) != (row, column) {
+                    sheets.last_mut()?.1.push(calamine::Dimensions::new((row, column), (bottom, right)));
+                }
+                column = column.saturating_add(count("number-columns-repeated"));
+            }
+            _ => {}
+        }
+    }
+    Some(sheets)
 }
 
 /// Reads an ods or xls workbook, whose sheets `calamine` loads whole.

@@ -57,6 +57,22 @@ pub(crate) fn one_or_many<'de, D: serde::Deserializer<'de>>(deserializer: D) -> 
 
 /// Reads settings. The first line and the extension tell the language, and an empty file gives the defaults.
 pub(crate) fn parse<T: DeserializeOwned + Default>(name: &str, extension: Option<&str>, text: &str) -> Result<T> {
+    parse_as_written(name, extension, text).map_err(|error| {
+        // Such white space cannot be seen, and the parsers blame something else. It is the cause if plain spaces mend it.
+        let odd_spaces = [('\u{A0}', "a non-breaking space"), ('\t', "a tab")];
+        let is_mended = |marks: &[char]| parse_as_written::<T>(name, extension, &text.replace(marks, " ")).is_ok();
+        let present = || odd_spaces.into_iter().filter(|(mark, _)| text.contains(*mark));
+        let cause = present()
+            .find(|(mark, _)| is_mended(&[*mark]))
+            .or_else(|| present().find(|_| is_mended(&odd_spaces.map(|it| it.0))));
+        let Some((mark, what)) = cause else { return error };
+        Diagnostic::new(format!("{what} stands where only a plain space may"))
+            .help("replace each one with spaces")
+            .at(Place::in_text(name, text.as_bytes(), text.find(mark).unwrap_or_default()))
+    })
+}
+
+fn parse_as_written<T: DeserializeOwned + Default>(name: &str, extension: Option<&str>, text: &str) -> Result<T> {
     let Some(first_line) = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')) else {
         return Ok(T::default());
     };

@@ -85,3 +85,44 @@ A,rdf:type,true,:A,\n,:by,,,B\n,:for,,,C\nB,rdf:type,true,:P,\n,:b,true,,\nC,rdf
     validate(table, ":a a :A ; :by [ a :P ; :b 1 ] .").exits(0);
     validate(table, ":a a :A ; :for [ a :P ; :b 1 ] .").exits(1);
 }
+
+#[test]
+fn a_warning_inside_a_value_shape_stays_one() {
+    let table =
+        "shapeID,target,propertyID,mandatory,valueShape,severity\nA,:A,:p,,B,\nB,,:q,true,C,\nC,,:r,true,,Warning\n";
+    assert_eq!(validate(table, ":a a :A ; :p [ :q [] ] .").results("severity"), ["warning"]);
+    assert_eq!(validate(table, ":a a :A ; :p [] .").results("severity"), ["violation"]);
+}
+
+#[test]
+fn the_template_is_a_sound_profile() {
+    let sandbox = Sandbox::new();
+    let shown = ["p.csv", "p.xlsx"].map(|name| {
+        sandbox.run(&format!("dctap --template -o {name}")).exits(0);
+        sandbox.run(&format!("dctap -s {name} --check")).exits(0).prints("dct:title").stdout
+    });
+    assert_eq!(shown[0], shown[1]);
+}
+
+#[test]
+fn prefixes_and_settings_are_read_as_people_save_them() {
+    let sandbox = Sandbox::new();
+    sandbox.file("p.csv", "propertyID,Pflicht\nmy:p,true\n");
+    for prefixes in
+        ["Name,Short,Address\nMine,my,urn:my:\n", "<urn:my:>;my:\n", "my: urn:my:\n", "| `my` | `urn:my:` |\n"]
+    {
+        sandbox.file("n.txt", prefixes).run("dctap -s p.csv --prefixes n.txt -r shacl").exits(0).prints("urn:my:");
+    }
+    sandbox.file(
+        "dctap.yaml",
+        "prefixes:\n  'my:': 'urn:my:'\nextra_shape_elements:\nextra_element_aliases: {Pflicht: mandatory}\n",
+    );
+    sandbox.run("dctap -s p.csv -c dctap.yaml -r shacl").exits(0).prints("minCount");
+    for (indent, cause) in [("\t", "a tab"), ("\u{A0}", "non-breaking")] {
+        sandbox
+            .file("c.yaml", format!("dctap:\n{indent}sheet: a\n"))
+            .run("dctap -s p.csv -c c.yaml")
+            .exits(2)
+            .says(cause);
+    }
+}
