@@ -20,6 +20,9 @@ const CONSTRAINT_TYPES: [&str; 4] = ["picklist", "IRIstem", "pattern", "language
 /// Schemes whose IRIs have no `//`, and would otherwise look like prefixed names.
 const SCHEMES: [&str; 8] = ["urn", "mailto", "tag", "did", "tel", "info", "doi", "file"];
 
+/// The least and the most values, each if it is limited.
+type Counts = (Option<u32>, Option<u32>);
+
 /// Resolves a profile's rows, and gathers what is wrong with them.
 pub(super) struct Interpreter<'a> {
     profile: &'a Profile,
@@ -169,8 +172,8 @@ impl<'a> Interpreter<'a> {
     }
 
     /// The least and the most values that the columns for counts allow.
-    pub fn counts(&mut self, row: &Statement) -> (Option<u32>, Option<u32>) {
-        let mut read = |column: Column, parse: fn(&str) -> Option<(Option<u32>, Option<u32>)>, help: &str| {
+    pub fn counts(&mut self, row: &Statement) -> Counts {
+        let mut read = |column: Column, parse: fn(&str) -> Option<Counts>, help: &str| {
             let text = row.get(column)?;
             parse(text).or_else(|| {
                 self.skip(row, column, &format!("\"{text}\" is no count, so it sets no limit"), help);

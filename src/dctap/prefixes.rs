@@ -8,7 +8,7 @@ use crate::input::{Diagnostic, Input, Result};
 use crate::rdf::Prefixes;
 use crate::rdf::lexer::is_prefix_name;
 
-const BUILT_IN: [(&str, &str); 29] = [
+const BUILT_IN: [(&str, &str); 32] = [
     ("", "http://example.org/"),
     ("adms", "http://www.w3.org/ns/adms#"),
     ("bf", "http://id.loc.gov/ontologies/bibframe/"),
@@ -24,10 +24,12 @@ const BUILT_IN: [(&str, &str); 29] = [
     ("edm", "http://www.europeana.eu/schemas/edm/"),
     ("foaf", "http://xmlns.com/foaf/0.1/"),
     ("locn", "http://www.w3.org/ns/locn#"),
+    ("madsrdf", "http://www.loc.gov/mads/rdf/v1#"),
     ("odrl", "http://www.w3.org/ns/odrl/2/"),
     ("ore", "http://www.openarchives.org/ore/terms/"),
     ("org", "http://www.w3.org/ns/org#"),
     ("prov", "http://www.w3.org/ns/prov#"),
+    ("relators", "http://id.loc.gov/vocabulary/relators/"),
     ("schema", "http://schema.org/"),
     ("sdo", "https://schema.org/"),
     ("skos", "http://www.w3.org/2004/02/skos/core#"),
@@ -38,6 +40,7 @@ const BUILT_IN: [(&str, &str); 29] = [
     ("void", "http://rdfs.org/ns/void#"),
     ("wd", "http://www.wikidata.org/entity/"),
     ("wdt", "http://www.wikidata.org/prop/direct/"),
+    ("xs", "http://www.w3.org/2001/XMLSchema#"),
 ];
 
 pub(super) fn built_in() -> Prefixes {

@@ -104,7 +104,7 @@ impl Profile {
         let is_comment = |row: &Row| {
             row.cells.first().is_some_and(|(index, text)| {
                 let is_name = is_error(text) || references.contains(text.as_str());
-                *index <= header_row.cells[0].0 && text.starts_with('#') && !is_name
+                *index <= header_row.cells[0].0 && (text.starts_with('#') && !is_name || text.starts_with("```"))
             })
         };
         for row in headed.rows().iter().filter(|row| row.cells != header_row.cells && !is_comment(row)) {

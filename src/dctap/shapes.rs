@@ -251,7 +251,7 @@ impl ShapeWriter<'_> {
         (node, Outline { id, first_row: first, iri, targets, classes, refers_to, has_rules, has_rules_of_its_own })
     }
 
-    /// Core DCTAP has no targets. To validate with such a profile, its first shape gets the roots of the data.
+    /// Core DCTAP has no targets. The first shape of such a profile gets the roots of the data.
     fn targets(&mut self, nodes: &[TermId], mut outlines: Vec<Outline<'_>>, purpose: Purpose) {
         add_implied_targets(&mut outlines);
         for (node, outline) in nodes.iter().zip(&outlines) {
@@ -261,13 +261,16 @@ impl ShapeWriter<'_> {
         }
         let starts: Vec<usize> = (0..outlines.len()).filter(|place| !outlines[*place].targets.is_empty()).collect();
         let first = outlines.iter().position(|outline| outline.has_rules);
-        if let Some(first) = first.filter(|_| starts.is_empty() && purpose == Purpose::Validation) {
+        if let Some(first) = first.filter(|_| starts.is_empty() && purpose != Purpose::Generation) {
             let Outline { id, first_row, .. } = outlines[first];
             let query =
                 vec![(rdf::TYPE.into(), sh("SPARQLTarget").into()), (sh("select"), Literal::from(ROOTS).into())];
             self.add(first_row, nodes[first], &sh("target"), Object::Nested(query));
             let message = format!("no shape has a target, so {id} is for the nodes that nothing refers to");
-            self.interpreter.warn(first_row, Column::ShapeId, &message, "to choose by class, add a target column");
+            // To `--check`, such a profile has no mistake.
+            if purpose == Purpose::Validation {
+                self.interpreter.warn(first_row, Column::ShapeId, &message, "to choose by class, add a target column");
+            }
         }
         if purpose != Purpose::Generation {
             self.interpreter.skip_unreached(&outlines, starts);
