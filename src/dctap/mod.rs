@@ -1,8 +1,8 @@
 //! DCTAP: a table is read into a profile as its author wrote it, and the profile is made into a SHACL graph.
 //!
 //! `table` reads a file into sheets of text. `reader` finds the header and groups the rows into the shapes of a
-//! `Profile`. `interpreter` resolves the cells of each row, and `shapes` writes them as SHACL. A cell that does not
-//! set the rule that its author meant must reach the not-checked list.
+//! `Profile`. `interpreter` and `value_cells` resolve the cells of each row, and `shapes` writes them as SHACL.
+//! A cell that does not set the rule that its author meant must reach the not-checked list.
 
 mod cells;
 mod columns;
@@ -20,6 +20,7 @@ mod sheet;
 mod sheets;
 mod table;
 pub(crate) mod template;
+mod value_cells;
 mod value_constraints;
 mod workbook;
 

@@ -220,7 +220,8 @@ fn fill_merged(sheet: &mut Sheet, ranges: &[calamine::Dimensions]) {
     const WIDEST: u32 = 2;
     let mut room = MOST_CELLS;
     for range in ranges {
-        let ((top, left), (bottom, right)) = (range.start, range.end);
+        let (top, left) = range.start;
+        let (bottom, right) = range.end;
         let Ok(first) = sheet.rows.binary_search_by_key(&(u64::from(top) + 1), |row| row.number) else { continue };
         let Some(text) = sheet.rows[first].cell(left as usize).map(str::to_owned) else { continue };
         let right = if right.saturating_sub(left) < WIDEST { right } else { left };

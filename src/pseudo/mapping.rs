@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use hashbrown::HashSet;
 
 use super::reader::LabelledBatch;
-use super::rewrite::{Fate, RewrittenBatch};
+use super::rewritten::{Fate, RewrittenBatch};
 use crate::input::spreadsheet_text;
 
 /// Writes CSV. Both columns hold terms as RDF spells them, so that a literal keeps its datatype.

@@ -30,6 +30,7 @@ pub(super) struct Progress {
     pub root: Option<TermId>,
 }
 
+/// The statements of a node along which a rule that has reached it goes on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Along {
     All,

@@ -16,6 +16,7 @@ mod options;
 mod pass;
 mod reader;
 mod rewrite;
+mod rewritten;
 mod rules;
 mod run;
 mod scan;

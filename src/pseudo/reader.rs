@@ -102,6 +102,13 @@ impl<'a> LabelledBatch<'a> {
     }
 }
 
+const OWN_LABEL: &str = "shapekit-unlabelled-";
+
+/// Whether [`Labeller`] could have made the label.
+pub(super) fn is_own_label(label: &str) -> bool {
+    label.strip_prefix(OWN_LABEL).is_some_and(|number| number.bytes().all(|it| it.is_ascii_digit()))
+}
+
 /// Numbers the unlabelled nodes in the order of the document.
 #[derive(Default)]
 struct Labeller {
@@ -114,7 +121,7 @@ impl Labeller {
     fn label(&mut self, name: &str) -> String {
         self.count += 1;
         let number = if name.is_empty() { self.count } else { *self.numbers.entry_ref(name).or_insert(self.count) };
-        format!("shapekit-unlabelled-{number}")
+        format!("{OWN_LABEL}{number}")
     }
 }
 

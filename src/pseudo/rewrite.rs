@@ -8,11 +8,12 @@ use super::action::{Action, reference_parts};
 use super::key::Key;
 use super::local_paths::LocalPaths;
 use super::marks::{Arrival, Mark, Progress};
-use super::reader::LabelledBatch;
+use super::reader::{LabelledBatch, is_own_label};
+use super::rewritten::{Fate, Obstacle, Occurrence, RewrittenBatch};
 use super::rules::{Rules, Target};
 use super::selection::Selection;
 use super::vocabulary::{Predicate, Role};
-use crate::rdf::write::{Statements, spell};
+use crate::rdf::write::spell;
 use crate::rdf::{Kind, KindId, Prefixes, Syntax, TermId};
 
 /// How the output is to be, whatever the data.
@@ -33,68 +34,6 @@ pub(super) struct Rewriter<'a> {
     pub prefixes: &'a Prefixes,
     /// The data has the labels that we gave its unlabelled nodes, and those stay as they are.
     pub has_own_labels: bool,
-}
-
-/// What became of one use of a term.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
-    Kept,
-    Pseudonym,
-    /// A constant, or a coarser or shifted value, stands in its place.
-    Changed,
-    /// A rule selected it, and its statement is left out.
-    Dropped,
-}
-
-/// One use of a term in a statement.
-#[derive(Clone)]
-pub(super) struct Occurrence {
-    /// The place in the batch of the statement that it is in, or in whose triple term it is.
-    pub statement: usize,
-    pub predicate: TermId,
-    pub term: TermId,
-    pub is_object: bool,
-    pub fate: Fate,
-    written: Range<u32>,
-}
-
-/// Why a statement cannot be written.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Obstacle {
-    /// The index lacks this statement, so what depends on it may have passed.
-    StaleIndex,
-    /// The action of this rule cannot handle the value.
-    Unfit(u32),
-    /// This rule shifts dates, and the record has no person, or several.
-    NoPerson(u32),
-    /// This rule would drop a member of a list and leave its cell.
-    BreaksList(u32),
-}
-
-/// A batch as it will be written.
-#[derive(Default)]
-pub(super) struct RewrittenBatch {
-    pub statements: Statements,
-    /// For each rule, how often it applied.
-    pub matches: Vec<usize>,
-    /// The IRIs that were replaced as values without the selection knowing, and so not in their other places.
-    pub unforeseen_iris: usize,
-    /// The terms that are used as predicates, and as classes.
-    pub predicates: Vec<TermId>,
-    pub classes: Vec<TermId>,
-    /// The first statement that cannot be written, by its line.
-    pub obstacle: Option<(Obstacle, u64)>,
-    pub has_named_graphs: bool,
-    pub occurrences: Vec<Occurrence>,
-    /// The terms of the batch as they are written, one after another.
-    spellings: String,
-}
-
-impl RewrittenBatch {
-    /// The term as it stands in the output. It is empty for one that was dropped.
-    pub fn written(&self, occurrence: &Occurrence) -> &str {
-        &self.spellings[occurrence.written.start as usize..occurrence.written.end as usize]
-    }
 }
 
 /// What is known of a term, worked out when the batch first uses it.
@@ -506,8 +445,4 @@ impl Rewriter<'_> {
         }
         start..out.len() as u32
     }
-}
-
-fn is_own_label(label: &str) -> bool {
-    label.strip_prefix("shapekit-unlabelled-").is_some_and(|number| number.bytes().all(|it| it.is_ascii_digit()))
 }

@@ -1,7 +1,7 @@
 //! What there is to tell the user after a run. It names classes and predicates, and never a value.
 
 use super::reader::LabelledBatch;
-use super::rewrite::RewrittenBatch;
+use super::rewritten::RewrittenBatch;
 use super::rules::{Rule, Rules, StringSet, Target};
 use super::selection::Selection;
 use crate::input::{Diagnostic, counted, grouped, nearest};

@@ -14,7 +14,7 @@ use self::clues::{Clues, Finder, Form, Original};
 use self::starts::Starts;
 use super::key::Key;
 use super::reader::LabelledBatch;
-use super::rewrite::{Fate, Occurrence, RewrittenBatch};
+use super::rewritten::{Fate, Occurrence, RewrittenBatch};
 use super::rules::StringSet;
 use crate::input::{Diagnostic, counted};
 use crate::rdf::xsd::Datatype;

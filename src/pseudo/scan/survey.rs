@@ -5,7 +5,7 @@ use oxrdf::vocab::rdf;
 
 use super::looks::Look;
 use crate::pseudo::reader::LabelledBatch;
-use crate::pseudo::rewrite::{Fate, Occurrence};
+use crate::pseudo::rewritten::{Fate, Occurrence};
 use crate::pseudo::vocabulary::RDFS_TYPE;
 use crate::rdf::{Dictionary, Kind, KindId, TermId};
 
@@ -19,6 +19,7 @@ pub(super) struct Survey {
     pub values: Vec<Value>,
 }
 
+/// A statement that gives a node a class.
 pub(super) struct Membership {
     pub node: TermId,
     pub class: TermId,
